@@ -47,7 +47,7 @@ impl Diagnostic {
     }
 }
 
-fn nearest<'a>(name: &str, names: &[&'a str]) -> Option<&'a str> {
+pub fn nearest<'a>(name: &str, names: &[&'a str]) -> Option<&'a str> {
     let lower = name.to_lowercase();
     let distance = |other: &str| strsim::damerau_levenshtein(&lower, &other.to_lowercase());
     let best = names.iter().min_by_key(|other| (distance(other), strsim::damerau_levenshtein(name, other)))?;

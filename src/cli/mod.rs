@@ -1,9 +1,12 @@
 //! The command line.
 
+mod check;
 mod failure;
 mod fit;
+mod help;
 mod merge;
 mod mesh;
+mod new;
 mod optimize;
 mod reliability;
 mod replay;
@@ -21,7 +24,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, FromArgMatches, Parser, Subcommand};
 use failure::Failure;
 
 use crate::diagnostic::Diagnostic;
@@ -41,6 +44,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write an example into the current folder, or list the examples
+    New(new::Arguments),
+    /// Find all mistakes in a model without solving it, and show its inputs, size and loads
+    Check(check::Arguments),
     /// Analyse a model once, with each random variable at its mean, or replay one sample of a study
     Run(run::Arguments),
     /// Sample a model, and give the statistics of its outputs and a response surface
@@ -65,9 +72,14 @@ enum Command {
     Verify(verify::Arguments),
     /// List the nodes, elements and physical groups of a Gmsh file
     Mesh(mesh::Arguments),
+    /// Print a JSON Schema of model files, for editors
+    Schema(help::SchemaArguments),
+    /// Print a script that completes commands and options in a shell
+    Completions(help::CompletionsArguments),
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
 struct Common {
     /// Replace a parameter with a constant, as in --set "span=40 m"
     #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment)]
@@ -96,9 +108,14 @@ enum Status {
 
 /// Runs the `spanlife` program on the arguments of this process.
 pub fn command_line() -> ExitCode {
-    let Cli { command, common } = Cli::parse();
+    let Cli { command, common } =
+        Cli::from_arg_matches(&help::interface().get_matches()).unwrap_or_else(|error| error.exit());
     signals::survive_file_limit();
     let status = set_threads(&common).and_then(|()| match command {
+        Command::New(arguments) => new::command(&arguments, &common),
+        Command::Check(arguments) => check::command(&arguments, &common),
+        Command::Schema(arguments) => help::keys(&arguments),
+        Command::Completions(arguments) => help::completions(&arguments),
         Command::Run(arguments) => run::command(&arguments, &common),
         Command::Study(arguments) => study::command(&arguments, &common),
         Command::Reliability(arguments) => reliability::command(&arguments, &common),

@@ -3,29 +3,31 @@
 use serde_json::Value as Json;
 
 use super::Method;
-use super::input::{Key, Source, Table};
+use super::input::{Holds, Key, Source, Table, words};
 use super::settings::{SAMPLES, SEED, read_sampling};
 use super::values::Reader;
 use crate::diagnostic::{Diagnostic, Result, figure};
 use crate::expr::System;
 
-pub const CHECKS: Key = Key::new("checks", "a list of expected results");
-const COMMAND: Key = Key::new("command", "the command whose result is checked");
-const VALUE: Key = Key::new("value", "a path into the command's JSON, such as outputs.life");
-const EXPECT: Key = Key::new("expect", "the expected number or word");
+pub const CHECKS: Key = Key::new("checks", "a list of expected results").holds(&Holds::List(&Holds::Keys(&[&[
+    COMMAND, VALUE, EXPECT, ABS_TOL, REL_TOL, MIN, MAX, ERROR, SET, SAMPLES, SEED, PROBLEM, METHOD, PRIOR, SOURCE,
+]])));
+const COMMAND: Key = Key::new("command", "the command whose result is checked")
+    .holds(&Holds::Word(|| COMMANDS.map(String::from).into()))
+    .required();
+const VALUE: Key = Key::new("value", "a path into the command's JSON, such as outputs.life").text();
+const EXPECT: Key = Key::new("expect", "the expected number or word").holds(&Holds::Scalar);
 const ABS_TOL: Key = Key::new("abs_tol", "the largest difference allowed").not_negative();
 const REL_TOL: Key = Key::new("rel_tol", "the largest relative difference allowed").not_negative();
 const MIN: Key = Key::new("min", "the least value allowed");
 const MAX: Key = Key::new("max", "the greatest value allowed");
-const ERROR: Key = Key::new("error", "a part of the expected error message");
-const SET: Key = Key::new("set", "the parameters to replace");
-const PROBLEM: Key = Key::new("problem", "the name of the problem to optimise");
-const METHOD: Key = Key::new("method", "the method of reliability, in place of the model's");
-const PRIOR: Key = Key::new("prior", "whether to leave the observations out");
-const SOURCE: Key = Key::new("source", "where the expected value comes from");
-const KEYS: [Key; 15] =
-    [COMMAND, VALUE, EXPECT, ABS_TOL, REL_TOL, MIN, MAX, ERROR, SET, SAMPLES, SEED, PROBLEM, METHOD, PRIOR, SOURCE];
-
+const ERROR: Key = Key::new("error", "a part of the expected error message").text();
+const SET: Key = Key::new("set", "the parameters to replace").holds(&Holds::Named(&Holds::Scalar));
+const PROBLEM: Key = Key::new("problem", "the name of the problem to optimise").text();
+const METHOD: Key = Key::new("method", "the method of reliability, in place of the model's")
+    .holds(&Holds::Word(|| words(&Method::NAMED)));
+const PRIOR: Key = Key::new("prior", "whether to leave the observations out").truth().otherwise("`false`");
+const SOURCE: Key = Key::new("source", "where the expected value comes from").text();
 const COMMANDS: [&str; 6] = ["run", "study", "reliability", "update", "optimize", "traffic"];
 
 /// The relative tolerance of a check that states none.
@@ -104,11 +106,10 @@ impl Check {
     pub(super) fn read_in(source: &Source, root: &Table) -> Result<Vec<Self>> {
         // Expected values are pure numbers in the units of the JSON, and see no parameters.
         let reader = Reader::new(source, System::Si);
-        root.tables(CHECKS)?.iter().map(|table| Self::read(&reader, table)).collect()
+        root.checked_tables(CHECKS)?.iter().map(|table| Self::read(&reader, table)).collect()
     }
 
     fn read(reader: &Reader, table: &Table) -> Result<Self> {
-        table.allow(&KEYS)?;
         table.get(SOURCE).map(|source| source.text()).transpose()?;
         let command = COMMANDS[table.require(COMMAND)?.index_in("command", COMMANDS.into_iter())?];
         let mut set = Vec::new();

@@ -2,16 +2,22 @@
 
 use std::sync::Arc;
 
-use super::input::{Key, Table};
+use super::input::{Holds, Key, Names, Table, words};
 use super::values::{Evaluator, Formula, Reader, Uses};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::expr::{Dimension, Kind, Node, Scope, Unit};
+use crate::expr::{Dimension, Kind, Scope, Unit};
 use crate::surface::Emulator;
 
-pub const SURFACES: Key = Key::new("surfaces", "the table of saved surfaces");
-pub const SURFACE: Key = Key::new("surface", "the name of a saved surface");
-const GIVES: Key = Key::new("gives", "what to take of the surface");
-const SCATTER: Key = Key::new("scatter", "how many sd of the unexplained scatter to add");
+pub const SURFACES: Key = Key::new("surfaces", "the table of saved surfaces").holds(&Holds::Named(&Holds::Text));
+pub const SURFACE: Key = Key::new("surface", "the name of a saved surface")
+    .holds(&Holds::Name(&Names::new("surface", |root| root.names(SURFACES))));
+const GIVES: Key =
+    Key::new("gives", "what to take of the surface").holds(&Holds::Word(|| words(&PARTS))).otherwise("`value`");
+const SCATTER: Key = Key::new("scatter", "how many sd of the unexplained scatter to add").or(0.0);
+
+pub const KEYS: [Key; 3] = [SURFACE, GIVES, SCATTER];
+const PARTS: [(&str, Gives); 3] =
+    [("value", Gives::Value), ("confidence_band", Gives::ConfidenceBand), ("prediction_band", Gives::PredictionBand)];
 
 pub type Surfaces<'a> = Vec<(&'a str, Arc<Emulator>)>;
 
@@ -58,14 +64,13 @@ pub fn known_unit(text: &str) -> Option<Unit> {
 
 impl Fitted {
     pub fn read(reader: &Reader, table: &Table, surfaces: &Surfaces) -> Result<Self> {
-        table.allow(&[SURFACE, GIVES, SCATTER])?;
+        table.allow(&KEYS)?;
         let entry = table.require(SURFACE)?;
         let emulator = surfaces[entry.index_in("surface", surfaces.iter().map(|(name, _)| *name))?].1.clone();
         let measure = |text: &str| {
             known_unit(text).map_or((Dimension::NONE, 1.0), |unit| (unit.dimension, reader.system.size(&unit)))
         };
-        let scatter =
-            reader.optional(table, SCATTER, Uses::SAMPLE)?.map_or(Node::Constant(0.0), |number| number.formula);
+        let scatter = reader.number(table, SCATTER, Uses::SAMPLE)?.formula;
         let (mut arguments, mut uses) = (Vec::new(), Uses::of(&scatter));
         for input in &emulator.inputs {
             if reader.parameters.index(&input.name).is_none() {
@@ -82,12 +87,7 @@ impl Fitted {
             uses = uses | Uses::of(&typed.node);
             arguments.push((typed.node, size));
         }
-        let choices = [
-            ("value", Gives::Value),
-            ("confidence_band", Gives::ConfidenceBand),
-            ("prediction_band", Gives::PredictionBand),
-        ];
-        let gives = table.get(GIVES).map_or(Ok(Gives::Value), |gives| gives.choice(&choices))?;
+        let gives = table.get(GIVES).map_or(Ok(Gives::Value), |gives| gives.choice(&PARTS))?;
         if gives != Gives::Value {
             table.exclude(&[SCATTER], GIVES.name)?;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::assessment::{self, Assessment};
 use super::checks::{CHECKS, Check};
 use super::fitted::{SURFACES, read_surfaces};
-use super::input::{Key, Source, Table};
+use super::input::{Document, Holds, Key, Source, Table};
 use super::laws::{PROFILES, read_profiles};
 use super::outputs::{OUTPUTS, Outputs};
 use super::problem::{OPTIMIZE, Problems};
@@ -20,22 +20,36 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Dimension, System, units_in};
 use crate::mesh::Mesh;
 
-const FORMAT: Key = Key::new("format", "the version of the file format");
-const TITLE: Key = Key::new("title", "a line that names the model");
+const FORMAT: Key = Key::new("format", "the version of the file format, which is 1").holds(&Holds::Scalar).required();
+const TITLE: Key = Key::new("title", "a line that names the model").text().otherwise("the file's name");
 /// The tables, other than those of the structure and of the assessment, that hold expressions.
 const TABLES: [Key; 7] = [PARAMETERS, CORRELATIONS, TRAFFIC, OUTPUTS, STUDY, SURFACE, OPTIMIZE];
 
+/// The whole file, and through it every key.
+pub(super) const ROOT: Key = Key::new("the file", "a model of spanlife").holds(&Holds::Keys(&[
+    &[FORMAT, TITLE, PARAMETERS, CORRELATIONS, OUTPUTS],
+    &structure::TABLES,
+    &[PROFILES, TRAFFIC, STUDY, SURFACE, SURFACES, OPTIMIZE],
+    &assessment::TABLES,
+    &[CHECKS],
+]));
+
 impl Model {
     pub fn load(source: &Source) -> Result<Self> {
-        let document = source.parse()?;
-        let root = Table::root(&document)?;
+        let (model, needs_structure) = Self::compile(source, &source.parse()?)?;
+        Ok(Self { blueprint: model.blueprint.filter(|_| needs_structure), ..model })
+    }
+
+    /// With its structure, and whether anything asks for an analysis of that.
+    pub(super) fn compile(source: &Source, document: &Document) -> Result<(Self, bool)> {
+        let root = Table::root(document)?;
         check_format(&root)?;
         let title = root.get(TITLE).map(|title| title.text()).transpose()?.unwrap_or(&source.path).to_string();
         Check::read_in(source, &root)?;
 
         let mut reader = Reader::new(source, System::Si);
         source.doubt_of_encoding().into_iter().for_each(|doubt| reader.warn(doubt));
-        Traffic::introduce(source, &root, &mut reader)?;
+        Traffic::introduce(source, document, &mut reader)?;
         let Prepared { mut basis, nominal, data, .. } = prepare(&mut reader, &root)?;
         let entries = structure::TABLES.iter().chain([&TRAFFIC]).filter_map(|key| root.get(*key)).collect();
         let structural = involved(&reader, &root.named(PARAMETERS)?, entries);
@@ -60,7 +74,9 @@ impl Model {
         nominal.doubts.all().into_iter().for_each(|doubt| reader.warn(doubt));
         let traffic = reader.traffic.found.take();
         basis.mesh.files.extend(traffic.iter().flat_map(|traffic| traffic.files.clone()));
-        Ok(Self {
+        let needs_structure =
+            blueprint.as_ref().is_some_and(Blueprint::has_stages) || outputs.use_results() || asked.any(Uses::RESULTS);
+        let model = Self {
             title,
             traffic,
             signature: Signature {
@@ -71,8 +87,7 @@ impl Model {
             },
             warnings: reader.into_warnings(),
             source: source.clone(),
-            blueprint: blueprint
-                .filter(|blueprint| blueprint.has_stages() || outputs.use_results() || asked.any(Uses::RESULTS)),
+            blueprint,
             exposures,
             study,
             problems,
@@ -84,7 +99,8 @@ impl Model {
             randomness,
             input_parameters,
             outputs,
-        })
+        };
+        Ok((model, needs_structure))
     }
 
     /// The name and the CRC-32 of each file, a mesh or data, that it reads.
@@ -130,15 +146,13 @@ fn check_format(root: &Table) -> Result<()> {
     {
         return Err(format.error("this version of spanlife reads `format = 1`"));
     }
-    root.allow(
-        &[&[FORMAT, TITLE, CHECKS, SURFACES, PROFILES][..], &TABLES, &assessment::TABLES, &structure::TABLES].concat(),
-    )?;
+    root.allow(&ROOT.holds.keys())?;
     let missing = || Diagnostic::new(&root.span, "`format` is missing").help("a model file starts with `format = 1`");
     format.map(drop).ok_or_else(missing)
 }
 
 /// A file has units of its own if no value in it has a unit, other than a duration, an angle or a share.
-fn system(reader: &Reader, root: &Table) -> System {
+pub(super) fn system(reader: &Reader, root: &Table) -> System {
     // The loads of the codes are in SI units. Only a structure could have others, and is then refused.
     let is_si = root.get(PROFILES).is_some() || root.get(TRAFFIC).is_some() && reader.parts.is_empty();
     let mut system = if is_si { System::Si } else { System::Own };

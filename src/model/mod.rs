@@ -9,11 +9,13 @@ mod function;
 mod input;
 mod laws;
 mod load;
+mod manual;
 mod outputs;
 mod problem;
 mod question;
 mod record;
 mod results;
+mod review;
 mod saving;
 mod section_map;
 mod settings;
@@ -33,10 +35,12 @@ pub use assessment::{
 pub use checks::{Check, Expectation, Invocation};
 pub use function::*;
 pub use input::Source;
+pub use manual::{reference, schema};
 use outputs::Outputs;
 pub use problem::{Condition, Constraint, Criterion, Problem, Problems, Relation};
 pub use question::{Block, Draft, GAPS, Id, Logic, Probes, Program, Question, Rows, Site};
 pub use record::*;
+pub use review::{Overview, Review};
 pub use saving::surface_model;
 pub use section_map::{BarOnset, SectionMap};
 pub use settings::{Sampling, StudySettings};
@@ -93,7 +97,7 @@ impl Model {
 
     /// Each input by name: its nominal value, and its distribution or range, in the user's unit.
     pub fn describe_inputs(&self) -> Vec<(String, String)> {
-        self.basis.describe_inputs(&self.nominal)
+        self.basis.summarise_inputs(&self.nominal).iter().map(|input| (input.name.clone(), input.describe())).collect()
     }
 
     /// With its unit, unless the file has units of its own.

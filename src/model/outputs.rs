@@ -1,17 +1,21 @@
 //! `[outputs]`: formulas over parameters, results and one another.
 
 use super::findings::Findings;
-use super::fitted::{Fitted, SURFACE, Surfaces};
-use super::input::{Entry, Key, Named, Table};
+use super::fitted::{self, Fitted, SURFACE, Surfaces};
+use super::input::{Entry, Holds, Key, Named, Table};
 use super::results::Standing;
 use super::values::{Basis, Evaluator, Formula, Meaning, Reader, Sample, Setting, Uses, dependency_order};
 use super::{Quantity, Value};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, Kind, Syntax, System, Unit};
 
-pub const OUTPUTS: Key = Key::new("outputs", "the table of named results");
+pub const OUTPUTS: Key = Key::new("outputs", "the table of named results")
+    .holds(&Holds::Named(&Holds::Either(&[Holds::Value, Holds::Keys(&[&KEYS, &fitted::KEYS])])));
 const VALUE: Key = Key::new("value", "the expression of the output");
-const UNIT: Key = Key::new("unit", "the unit in which the output is given");
+const UNIT: Key =
+    Key::new("unit", "the unit in which the output is given").text().otherwise("SI, but years for a duration");
+
+const KEYS: [Key; 2] = [VALUE, UNIT];
 
 struct Output {
     quantity: Quantity,
@@ -236,7 +240,7 @@ fn split(entry: Entry) -> Result<(Entry, Option<Entry>)> {
     if !entry.is_table() {
         return Ok((entry, None));
     }
-    let table = entry.table_of(&[VALUE, UNIT])?;
+    let table = entry.table_of(&KEYS)?;
     let mut value = table.require(VALUE)?;
     value.name = entry.name;
     Ok((value, table.get(UNIT)))

@@ -1,20 +1,27 @@
 //! `[optimize]`: an objective and its constraints, taken apart into the quantities that they compare.
 
-use super::input::{Entry, Key, Table};
+use super::input::{Entry, Holds, Key, Table};
 use super::outputs::Outputs;
 use super::values::{Reader, Uses};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Ast, Comparison, Dimension, Operator, Syntax, compile};
 
-pub const OPTIMIZE: Key = Key::new("optimize", "the objective and its constraints");
-const NAME: Key = Key::new("name", "the name that --problem chooses");
+pub const OPTIMIZE: Key = Key::new("optimize", "the objective and its constraints")
+    .holds(&Holds::OneOrMore(&Holds::Keys(&[&[NAME, MINIMIZE, MAXIMIZE, SUBJECT_TO, BUDGET, CONFIRM, TOLERANCE]])));
+const NAME: Key = Key::new("name", "the name that --problem chooses").text();
 const MINIMIZE: Key = Key::new("minimize", "the objective");
 const MAXIMIZE: Key = Key::new("maximize", "the objective");
-const SUBJECT_TO: Key = Key::new("subject_to", "a list of constraints");
-const BUDGET: Key = Key::new("budget", "the most analyses that the search may take").whole(1, 100_000);
-const CONFIRM: Key = Key::new("confirm", "the samples that check a probability").whole(1, 10_000_000);
-const TOLERANCE: Key = Key::new("tolerance", "the share by which surface and model may differ").between(1e-6, 0.5);
-const CONDITION: Key = Key::new("condition", "a condition to be met");
+const SUBJECT_TO: Key = Key::new("subject_to", "a list of constraints")
+    .holds(&Holds::List(&Holds::Either(&[Holds::Value, Holds::Keys(&[&[CONDITION, PROBABILITY]])])));
+const BUDGET: Key = Key::new("budget", "the most analyses that the search may take")
+    .whole(1, 100_000)
+    .otherwise("by the number of variables");
+const CONFIRM: Key = Key::new("confirm", "the samples that check a probability")
+    .whole(1, 10_000_000)
+    .otherwise("enough for 100 failures, up to 2000");
+const TOLERANCE: Key =
+    Key::new("tolerance", "the share by which surface and model may differ").between(1e-6, 0.5).or(0.01);
+const CONDITION: Key = Key::new("condition", "a condition to be met").required();
 const PROBABILITY: Key = Key::new("probability", "the least probability of the condition").between(0.0, 1.0);
 
 /// Sampling cannot resolve a smaller share of failures in reasonable time.
@@ -99,7 +106,7 @@ impl Problems {
     pub(super) fn read(reader: &Reader, root: &Table, outputs: &mut Outputs) -> Result<Self> {
         let mut parser = Parser { reader, outputs, problems: Self::default() };
         for entry in root.get(OPTIMIZE).map(|entry| entry.one_or_more()).transpose()?.unwrap_or_default() {
-            let table = entry.table_of(&[NAME, MINIMIZE, MAXIMIZE, SUBJECT_TO, BUDGET, CONFIRM, TOLERANCE])?;
+            let table = entry.checked_table()?;
             let problem = parser.problem(&table)?;
             let clashes =
                 |other: &Problem| other.name.is_none() || problem.name.is_none() || other.name == problem.name;
@@ -127,7 +134,7 @@ impl Parser<'_, '_> {
         for mut entry in table.get(SUBJECT_TO).map(|list| list.list()).transpose()?.unwrap_or_default() {
             let mut probability = None;
             if entry.is_table() {
-                let table = entry.table_of(&[CONDITION, PROBABILITY])?;
+                let table = entry.checked_table()?;
                 probability = reader.given(&table, PROBABILITY)?;
                 entry = table.require(CONDITION)?;
             }
@@ -157,7 +164,7 @@ impl Parser<'_, '_> {
             constraints,
             budget: reader.given(table, BUDGET)?.map(|budget| budget as usize),
             confirm: reader.given(table, CONFIRM)?.map(|samples| samples as usize),
-            tolerance: reader.given(table, TOLERANCE)?.unwrap_or(0.01),
+            tolerance: reader.fixed(table, TOLERANCE)?,
         })
     }
 

@@ -1,23 +1,38 @@
 //! The tables that steer commands, and do not change the model.
 
 use super::Quantity;
-use super::input::{Key, Named, Table};
+use super::input::{Holds, Key, Named, Names, Table};
+use super::outputs::OUTPUTS;
 use super::values::{Formula, Reader, Uses};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Typed, is_name};
 use crate::surface::Terms;
 
-pub const STUDY: Key = Key::new("study", "how to sample");
+pub const STUDY: Key = Key::new("study", "how to sample").holds(&Holds::Keys(&[&[
+    SAMPLES.otherwise("50"),
+    METHOD,
+    SEED.otherwise("1"),
+    SENSITIVITY,
+]]));
 pub const SAMPLES: Key = Key::new("samples", "the number of samples").whole(1, 1_000_000_000);
-pub const SEED: Key = Key::new("seed", "the seed of the random numbers").whole(0, u32::MAX as usize);
-const METHOD: Key = Key::new("method", "the name of a method");
-const SENSITIVITY: Key = Key::new("sensitivity", "whether to estimate Sobol indices");
+pub const SEED: Key =
+    Key::new("seed", "the seed of the random numbers").whole(0, u32::MAX as usize).holds(&Holds::Scalar);
+const METHOD: Key = Key::new("method", "the name of a method")
+    .holds(&Holds::Word(|| Sampling::ALL.map(|method| method.name().into()).into()))
+    .otherwise("`lhs`");
+const SENSITIVITY: Key = Key::new("sensitivity", "whether to estimate Sobol indices").truth().otherwise("`false`");
 
-pub const SURFACE: Key = Key::new("surface", "the response surface to fit");
-const OUTPUT: Key = Key::new("output", "the name of the output to fit");
-const TERMS: Key = Key::new("terms", "the form of the surface");
-const SELECT: Key = Key::new("select", "whether to keep only the terms that matter");
-const FEATURES: Key = Key::new("features", "a table of further inputs, such as the minimum of a field");
+pub const SURFACE: Key =
+    Key::new("surface", "the response surface to fit").holds(&Holds::Keys(&[&[OUTPUT, TERMS, SELECT, FEATURES]]));
+const OUTPUT: Key = Key::new("output", "the name of the output to fit")
+    .holds(&Holds::Name(&Names::new("output", |root| root.names(OUTPUTS))))
+    .required();
+const TERMS: Key = Key::new("terms", "the form of the surface")
+    .holds(&Holds::Word(|| Terms::NAMED.map(|terms| terms.name().into()).into()))
+    .otherwise("`quadratic`");
+const SELECT: Key = Key::new("select", "whether to keep only the terms that matter").truth().otherwise("`false`");
+const FEATURES: Key = Key::new("features", "a table of further inputs, such as the minimum of a field")
+    .holds(&Holds::Named(&Holds::Value));
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -58,14 +73,14 @@ pub type Feature = (Quantity, (Formula, f64));
 
 pub fn read_study(reader: &Reader, root: &Table) -> Result<(StudySettings, Vec<Feature>)> {
     let (mut settings, mut features) = (StudySettings::default(), Vec::new());
-    if let Some(study) = root.section(STUDY, &[SAMPLES, METHOD, SEED, SENSITIVITY])? {
+    if let Some(study) = root.section(STUDY)? {
         (settings.samples, settings.seed) = read_sampling(reader, &study)?;
         if let Some(method) = study.get(METHOD) {
             settings.method = method.choice(&Sampling::ALL.map(|method| (method.name(), method)))?;
         }
         settings.sensitivity = study.get(SENSITIVITY).map_or(Ok(false), |entry| entry.boolean())?;
     }
-    if let Some(surface) = root.section(SURFACE, &[OUTPUT, TERMS, SELECT, FEATURES])? {
+    if let Some(surface) = root.section(SURFACE)? {
         let output = surface.require(OUTPUT)?.index_in("output", reader.outputs.names.iter().copied())?;
         let forms = Terms::NAMED.map(|terms| (terms.name(), terms));
         let mut terms = surface.get(TERMS).map_or(Ok(Terms::Quadratic), |entry| entry.choice(&forms))?;

@@ -91,7 +91,7 @@ impl Argument {
     };
 
     /// Its key in a model file.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Mean => "mean",
             Self::Sd => "sd",

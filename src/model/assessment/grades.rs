@@ -3,20 +3,33 @@
 use super::{Desk, TIMES};
 use crate::diagnostic::Result;
 use crate::expr::Dimension;
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, NUMBERS, Table};
 use crate::model::values::Uses;
 
-pub const GRADES: Key = Key::new("grades", "condition grades as a Markov chain");
-const NAMES: Key = Key::new("names", "the grades, from best to worst");
-const WORSENING: Key =
-    Key::new("worsening", "for each grade but the last, the probability of leaving it in a year").between(0.0, 1.0);
-const START: Key = Key::new("start", "the grade when new, or the probability of each").between(0.0, 1.0);
-const INSPECTIONS: Key = Key::new("inspections", "a list of grades that were reported");
-const TIME: Key = Key::new("time", "the age at the inspection").of(Dimension::TIME).not_negative();
-const GRADE: Key = Key::new("grade", "the grade that was reported");
+pub const GRADES: Key = Key::new("grades", "condition grades as a Markov chain").holds(&Holds::Keys(&[&[
+    NAMES,
+    WORSENING,
+    START,
+    TIMES.required(),
+    INSPECTIONS,
+]]));
+const NAMES: Key = Key::new("names", "the grades, from best to worst").holds(&Holds::List(&Holds::Scalar)).required();
+const WORSENING: Key = Key::new("worsening", "for each grade but the last, the probability of leaving it in a year")
+    .between(0.0, 1.0)
+    .holds(&NUMBERS)
+    .required();
+const START: Key = Key::new("start", "the grade when new, or the probability of each")
+    .between(0.0, 1.0)
+    .holds(&Holds::Either(&[Holds::Scalar, Holds::List(&Holds::Value)]))
+    .otherwise("the best");
+const INSPECTIONS: Key = Key::new("inspections", "a list of grades that were reported")
+    .holds(&Holds::List(&Holds::Keys(&[&[TIME, GRADE, CONFUSION, LIKELIHOOD]])));
+const TIME: Key = Key::new("time", "the age at the inspection").of(Dimension::TIME).not_negative().required();
+const GRADE: Key = Key::new("grade", "the grade that was reported").holds(&Holds::Scalar);
 const CONFUSION: Key =
-    Key::new("confusion", "the probability of reporting one given neighbouring grade").between(0.0, 0.5);
-const LIKELIHOOD: Key = Key::new("likelihood", "for each true grade, the probability of this report").not_negative();
+    Key::new("confusion", "the probability of reporting one given neighbouring grade").between(0.0, 0.5).or(0.0);
+const LIKELIHOOD: Key =
+    Key::new("likelihood", "for each true grade, the probability of this report").not_negative().holds(&NUMBERS);
 
 const MOST_YEARS: f64 = 1000.0;
 
@@ -32,7 +45,7 @@ pub struct Grades {
 
 impl Grades {
     pub(super) fn read(desk: Desk, root: &Table) -> Result<Option<Self>> {
-        let Some(table) = root.section(GRADES, &[NAMES, WORSENING, START, TIMES, INSPECTIONS])? else {
+        let Some(table) = root.section(GRADES)? else {
             return Ok(None);
         };
         let (reader, listed) = (desk.reader, table.require(NAMES)?);
@@ -47,7 +60,7 @@ impl Grades {
                 .position(|known| *known == name)
                 .ok_or_else(|| entry.error(format!("`{name}` is not in `names`")))
         };
-        let each = |entry: Entry| exactly(entry, names.len())?.into_iter().map(|one| reader.constant(one)).collect();
+        let each = |entry: Entry| entry.exactly(names.len())?.into_iter().map(|one| reader.constant(one)).collect();
 
         let start: Vec<f64> = match table.get(START) {
             Some(entry) if entry.is_list() => Some(each(entry)?)
@@ -59,11 +72,10 @@ impl Grades {
             }
         };
         let mut inspections = Vec::new();
-        for inspection in table.tables(INSPECTIONS)? {
-            inspection.allow(&[TIME, GRADE, CONFUSION, LIKELIHOOD])?;
+        for inspection in table.checked_tables(INSPECTIONS)? {
             let (time, report) = (inspection.require(TIME)?, inspection.one_of(&[GRADE, LIKELIHOOD])?);
             let likelihood = if report.name == GRADE.name {
-                confused(grade(report)?, names.len(), reader.given(&inspection, CONFUSION)?.unwrap_or(0.0))
+                confused(grade(report)?, names.len(), reader.fixed(&inspection, CONFUSION)?)
             } else {
                 inspection.exclude(&[CONFUSION], LIKELIHOOD.name).and_then(|()| each(report))?
             };
@@ -72,7 +84,7 @@ impl Grades {
         let times = table.require(TIMES)?;
         let years = desk.times(times)?.into_iter().map(|age| year(times, age)).collect::<Result<Vec<_>>>()?;
 
-        let rates = exactly(table.require(WORSENING)?, names.len() - 1)?;
+        let rates = table.require(WORSENING)?.exactly(names.len() - 1)?;
         let rates = rates.into_iter().map(|rate| reader.value(rate, Uses::TIME)).collect::<Result<Vec<_>>>()?;
         let last = years.iter().chain(inspections.iter().map(|(year, _)| year)).fold(0, |last, year| last.max(*year));
         let in_year = |year: usize| {
@@ -80,11 +92,6 @@ impl Grades {
         };
         Ok(Some(Self { worsening: (0..last).map(in_year).collect::<Result<_>>()?, names, start, inspections, years }))
     }
-}
-
-fn exactly(entry: Entry, count: usize) -> Result<Vec<Entry>> {
-    let wrong = || entry.error(format!("expected a list of {count} for `{}`", entry.name));
-    Some(entry.list()?).filter(|items| items.len() == count).ok_or_else(|| wrong().help(entry.key.meaning))
 }
 
 fn year(entry: Entry, age: f64) -> Result<usize> {

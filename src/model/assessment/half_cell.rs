@@ -3,15 +3,19 @@
 use super::rows::Values;
 use super::{Desk, Finding, Observation};
 use crate::diagnostic::{Diagnostic, Result, figure};
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table};
 use crate::stats::{Population, two_populations};
 
 pub const CORRODING: Key = Key::new("corroding", "the condition under which the bar corrodes");
 const POTENTIAL: Key = Key::new("potential", "the half-cell potential in mV").between(-2000.0, 2000.0);
-const ACTIVE: Key = Key::new("active", "the `mean` and `sd` of the potentials over corroding bars, in mV");
-const PASSIVE: Key = Key::new("passive", "the `mean` and `sd` of the potentials over passive bars, in mV");
-const MEAN: Key = Key::new("mean", "the mean potential in mV");
-const SD: Key = Key::new("sd", "the standard deviation of the potential in mV").positive();
+const ACTIVE: Key = Key::new("active", "the `mean` and `sd` of the potentials over corroding bars, in mV")
+    .holds(&Holds::Keys(&[&[MEAN, SD]]))
+    .otherwise("fitted");
+const PASSIVE: Key = Key::new("passive", "the `mean` and `sd` of the potentials over passive bars, in mV")
+    .holds(ACTIVE.holds)
+    .otherwise("fitted");
+const MEAN: Key = Key::new("mean", "the mean potential in mV").required();
+const SD: Key = Key::new("sd", "the standard deviation of the potential in mV").positive().required();
 pub const KEYS: [Key; 3] = [POTENTIAL, ACTIVE, PASSIVE];
 
 /// Five numbers are fitted.
@@ -72,7 +76,7 @@ impl Survey {
 }
 
 fn population(desk: Desk, table: &Table, key: Key) -> Result<Population> {
-    let table = table.require(key)?.table_of(&[MEAN, SD])?;
+    let table = table.require(key)?.checked_table()?;
     Ok(Population { mean: desk.reader.constant(table.require(MEAN)?)?, sd: desk.reader.constant(table.require(SD)?)? })
 }
 

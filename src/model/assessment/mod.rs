@@ -14,19 +14,24 @@ pub(super) use observations::{Detection, Finding, Reading};
 pub use reliability::{Assignments, Chance, LimitState, Method, Planning, Reliability};
 pub use target::{Index, Target};
 
-use super::input::{Entry, Key, Table};
+use super::input::{Entry, Holds, Key, Table, VALUES};
+use super::structure::PART_NAMES;
 use super::values::{Basis, Evaluator, Formula, Reader, Sample, Uses};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Dimension, Typed};
 
-const MAPS: Key = Key::new("maps", "a list of quantities to map over the elements");
-const NAME: Key = Key::new("name", "the name of the map");
-const OF: Key = Key::new("of", "a condition or a quantity in each element");
-const PART: Key = Key::new("part", "the part to map");
-const TIMES: Key = Key::new("times", "a list of ages, or { from, to, step }").of(Dimension::TIME).not_negative();
-const FROM: Key = Key::new("from", "the first age").of(Dimension::TIME).not_negative();
-const TO: Key = Key::new("to", "the last age").of(Dimension::TIME).not_negative();
-const STEP: Key = Key::new("step", "the time between two ages").of(Dimension::TIME).positive();
+const MAPS: Key = Key::new("maps", "a list of quantities to map over the elements")
+    .holds(&Holds::List(&Holds::Keys(&[&[NAME, OF, PART, TIMES]])));
+const NAME: Key = Key::new("name", "the name of the map").text().required();
+const OF: Key = Key::new("of", "a condition or a quantity in each element").required();
+const PART: Key = Key::new("part", "the part to map").holds(&Holds::Name(&PART_NAMES)).otherwise("all");
+const TIMES: Key = Key::new("times", "a list of ages, or { from, to, step }")
+    .of(Dimension::TIME)
+    .not_negative()
+    .holds(&Holds::Either(&[VALUES, Holds::Keys(&[&[FROM, TO, STEP]])]));
+const FROM: Key = Key::new("from", "the first age").of(Dimension::TIME).not_negative().otherwise("`step`");
+const TO: Key = Key::new("to", "the last age").of(Dimension::TIME).not_negative().required();
+const STEP: Key = Key::new("step", "the time between two ages").of(Dimension::TIME).positive().otherwise("1 a");
 
 pub const TABLES: [Key; 4] = [reliability::RELIABILITY, observations::OBSERVATIONS, MAPS, grades::GRADES];
 /// Keys of those tables whose values are words, and no expressions.
@@ -74,14 +79,13 @@ impl Assessment {
         for table in root.tables(observations::OBSERVATIONS)? {
             assessment.observe(desk, &table)?;
         }
-        for table in root.tables(MAPS)? {
+        for table in root.checked_tables(MAPS)? {
             assessment.add_map(desk, &table)?;
         }
         Ok(assessment)
     }
 
     fn add_map(&mut self, desk: Desk, table: &Table) -> Result<()> {
-        table.allow(&[NAME, OF, PART, TIMES])?;
         let (name, Desk { reader, basis, .. }) = (table.require(NAME)?, desk);
         if self.maps.iter().any(|map| name.text().is_ok_and(|name| name == map.name)) {
             return Err(name.error("there is already a map of this name"));
@@ -124,7 +128,7 @@ impl Desk<'_> {
             let ages = Some(entry.one_or_more()?).filter(|ages| ages.len() <= MOST_AGES).ok_or_else(too_many)?;
             return ages.into_iter().map(years).collect();
         }
-        let table = entry.table_of(&[FROM, TO, STEP])?;
+        let table = entry.checked_table()?;
         let step = table.get(STEP).map_or(Ok(1.0), years)?;
         let (from, to) = (table.get(FROM).map_or(Ok(step), years)?, years(table.require(TO)?)?);
         match ((to - from) / step + 1e-9).floor() {

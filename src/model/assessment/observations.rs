@@ -5,13 +5,14 @@ use super::rows::{Sheet, Values};
 use super::{Assessment, Desk};
 use crate::diagnostic::{Diagnostic, Result, Span, position};
 use crate::expr::{Dimension, Kind, Node, System, Typed};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, PAIR, POINT, Table};
 use crate::model::values::{Formula, Leaf, Uses};
 
-pub const OBSERVATIONS: Key = Key::new("observations", "a list of things measured or known");
-const FILE: Key = Key::new("file", "a CSV file with a row for each observation");
-const TIME: Key = Key::new("time", "the age at the observation").of(Dimension::TIME).not_negative();
-const AT: Key = Key::new("at", "the place of the observation").of(Dimension::LENGTH);
+pub const OBSERVATIONS: Key = Key::new("observations", "a list of things measured or known")
+    .holds(&Holds::List(&Holds::Keys(&[&[FILE, TIME], &SEEN, &WATCHED, &half_cell::KEYS])));
+const FILE: Key = Key::new("file", "a CSV file with a row for each observation").text();
+const TIME: Key = Key::new("time", "the age at the observation").of(Dimension::TIME).not_negative().otherwise("0");
+const AT: Key = Key::new("at", "the place of the observation").of(Dimension::LENGTH).holds(&POINT);
 
 const OF: Key = Key::new("of", "the quantity that was measured");
 const MEASURED: Key = Key::new("measured", "the reading");
@@ -21,12 +22,16 @@ const EVENT: Key = Key::new("event", "a condition known to have held");
 const LIKELIHOOD: Key = Key::new("likelihood", "an expression proportional to the likelihood").not_negative();
 
 const FLAW: Key = Key::new("flaw", "the size of the flaw that was searched for");
-const DETECTION: Key = Key::new("detection", "the probability of detection: a formula, { alpha, beta } or a table");
-const ALPHA: Key = Key::new("alpha", "the logit of detection for a flaw of 1 mm");
-const BETA: Key = Key::new("beta", "the rise of that logit with the logarithm of the size").positive();
+const DETECTION: Key = Key::new("detection", "the probability of detection: a formula, { alpha, beta } or a table")
+    .holds(&Holds::Either(&[Holds::Value, Holds::Keys(&[&[ALPHA, BETA]]), Holds::List(&PAIR)]));
+const ALPHA: Key = Key::new("alpha", "the logit of detection for a flaw of 1 mm").required();
+const BETA: Key = Key::new("beta", "the rise of that logit with the logarithm of the size").positive().required();
 const CHANCE: Key = Key::new("detection", "a probability of detection").between(0.0, 1.0);
-const FALSE_CALLS: Key = Key::new("false_calls", "the probability of an indication without a flaw").between(0.0, 1.0);
-const FOUND: Key = Key::new("found", "whether there was an indication").whole(0, 1);
+const FALSE_CALLS: Key =
+    Key::new("false_calls", "the probability of an indication without a flaw").between(0.0, 1.0).otherwise("0");
+const FOUND: Key = Key::new("found", "whether there was an indication")
+    .whole(0, 1)
+    .holds(&Holds::Either(&[Holds::Truth, Holds::Value]));
 
 const SENSOR: Key = Key::new("sensor", "the age at which the sensor would fire").of(Dimension::TIME);
 const FIRED: Key = Key::new("fired", "the age at which it fired").of(Dimension::TIME).not_negative();
@@ -40,6 +45,11 @@ const KINDS: [(Key, &[Key]); 6] = [
     (SENSOR, &[FIRED, SD]),
     (half_cell::CORRODING, &half_cell::KEYS),
 ];
+
+const SEEN: [Key; 11] = [AT, OF, MEASURED, SD, LOG_SD, EVENT, LIKELIHOOD, FLAW, DETECTION, FALSE_CALLS, FOUND];
+const WATCHED: [Key; 3] = [SENSOR, FIRED, half_cell::CORRODING];
+/// What a planned inspection is taken to find.
+pub const PLANNED: Holds = Holds::Keys(&[&SEEN]);
 
 pub struct Observation {
     /// In years: from when on it is known.
@@ -90,7 +100,7 @@ pub enum Detection {
 
 impl Assessment {
     pub(super) fn observe(&mut self, desk: Desk, table: &Table) -> Result<()> {
-        let (subject, values) = (kind(table, &[FILE, TIME, AT])?, Values { desk, table });
+        let (subject, values) = (kind(table)?, Values { desk, table });
         let mut names = vec!["x", "y", "z", TIME.name, subject.text().unwrap_or("")];
         names.extend(KINDS.iter().flat_map(|(_, keys)| keys.iter().map(|key| key.name)));
         let mut observations = match table.get(FILE).map(|file| Sheet::read(desk, file, &names)).transpose()? {
@@ -110,9 +120,9 @@ impl Assessment {
 }
 
 /// The entry that tells the kind, after a check of the other keys.
-fn kind<'a>(table: &Table<'a>, common: &[Key]) -> Result<Entry<'a>> {
+fn kind<'a>(table: &Table<'a>) -> Result<Entry<'a>> {
     let all: Vec<Key> = KINDS.iter().flat_map(|(key, others)| [key].into_iter().chain(*others)).copied().collect();
-    table.allow(&[common, &all].concat())?;
+    table.allow(&OBSERVATIONS.holds.keys())?;
     let subject = table.one_of(&KINDS.map(|(key, _)| key))?;
     let own = KINDS.iter().find(|(key, _)| key.name == subject.name).map_or(&[][..], |(_, keys)| keys);
     let is_foreign = |key: &Key| key.name != subject.name && own.iter().all(|own| own.name != key.name);
@@ -122,8 +132,8 @@ fn kind<'a>(table: &Table<'a>, common: &[Key]) -> Result<Entry<'a>> {
 impl Observation {
     /// One whose age is left to a plan.
     pub(super) fn planned(desk: Desk, table: &Table) -> Result<Self> {
-        let subject = kind(table, &[AT])?;
-        table.exclude(&[SENSOR, half_cell::CORRODING], "outcome")?;
+        let subject = kind(table)?;
+        table.exclude(&[FILE, TIME, SENSOR, half_cell::CORRODING], "outcome")?;
         Self::read(Values { desk, table }, subject, true)
     }
 
@@ -206,7 +216,7 @@ fn reading(values: Values, measured: Formula, kind: &Kind, allowed: Uses) -> Res
 fn search(values: Values, Typed { node: flaw, kind }: Typed<Leaf>, allowed: Uses) -> Result<Finding> {
     let (reader, entry) = (values.desk.reader, values.table.require(DETECTION)?);
     let detection = if entry.is_table() {
-        let table = entry.table_of(&[ALPHA, BETA])?;
+        let table = entry.checked_table()?;
         let (alpha, beta) = (reader.constant(table.require(ALPHA)?)?, reader.constant(table.require(BETA)?)?);
         kind.require(Dimension::LENGTH, reader.system, "a flaw with `alpha` and `beta`", &entry.span())?;
         let millimetres: f64 = if reader.system == System::Si { 1e3 } else { 1.0 };

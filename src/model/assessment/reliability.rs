@@ -1,36 +1,53 @@
 //! `[reliability]`: the failures whose probability is sought, and how.
 
+use super::observations::PLANNED;
 use super::target::{TARGET, TARGET_ON};
 use super::{Desk, Observation, TIMES, Target};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, Node};
-use crate::model::input::{Entry, Key, Named, Table};
-use crate::model::values::{Evaluator, Formula, Leaf, Number, Role, Uses};
+use crate::model::input::{Entry, Holds, Key, Named, Table, words};
+use crate::model::values::{Evaluator, Formula, Leaf, Number, PARAMETER_NAMES, Role, Uses};
 use crate::random::special::normal_quantile;
 
-pub const RELIABILITY: Key = Key::new("reliability", "the failure whose probability is sought");
+pub const RELIABILITY: Key = Key::new("reliability", "the failure whose probability is sought").holds(&Holds::Keys(&[
+    &[FAILURE, TIMES, METHOD, COV, BUDGET, TARGET, TARGET_ON, LIMIT_STATES],
+    &[YEARLY, DATA, CHARACTERISTIC, VARIATION, SCENARIOS, LOSSES, PLAN],
+]));
 const FAILURE: Key = Key::new("failure", "the condition that means failure");
-const LIMIT_STATES: Key = Key::new("limit_states", "a table of further conditions");
-const METHOD: Key = Key::new("method", "the name of a method");
-const COV: Key = Key::new("cov", "the target coefficient of variation of the probability").positive();
+const LIMIT_STATES: Key = Key::new("limit_states", "a table of further conditions")
+    .holds(&Holds::Named(&Holds::Either(&[Holds::Value, Holds::Keys(&[&[FAILURE.required(), TARGET, TARGET_ON]])])));
+const METHOD: Key =
+    Key::new("method", "the name of a method").holds(&Holds::Word(|| words(&Method::NAMED))).otherwise("`auto`");
+const COV: Key = Key::new("cov", "the target coefficient of variation of the probability").positive().otherwise("0.05");
 const BUDGET: Key = Key::new("budget", "the most samples or analyses").whole(1, 1_000_000_000_000);
-const YEARLY: Key = Key::new("yearly", "the random variables that are drawn anew for each year");
-const DATA: Key = Key::new("data", "which observations count at each age");
-const CHARACTERISTIC: Key = Key::new("characteristic", "a table of characteristic values");
-const FRACTILE: Key = Key::new("fractile", "the probability of a lower value").between(1e-9, 1.0 - 1e-9);
-const VARIATION: Key = Key::new("variation", "whether to vary each mean by 10 %");
-const SCENARIOS: Key = Key::new("scenarios", "a table of parameters to set, for each curve to compare");
+const YEARLY: Key = Key::new("yearly", "the random variables that are drawn anew for each year")
+    .holds(&Holds::OneOrMore(&Holds::Name(&PARAMETER_NAMES)));
+const DATA: Key = Key::new("data", "which observations count at each age")
+    .holds(&Holds::Word(|| words(&LOOKS_BACK)))
+    .otherwise("`all`");
+const CHARACTERISTIC: Key = Key::new("characteristic", "a table of characteristic values")
+    .holds(&Holds::Named(&Holds::Either(&[Holds::Value, Holds::Keys(&[&[FRACTILE]])])));
+const FRACTILE: Key = Key::new("fractile", "the probability of a lower value").between(1e-9, 1.0 - 1e-9).required();
+const VARIATION: Key = Key::new("variation", "whether to vary each mean by 10 %").truth();
+const SCENARIOS: Key =
+    Key::new("scenarios", "a table of parameters to set, for each curve to compare").holds(&Holds::Named(SET.holds));
 
-const LOSSES: Key = Key::new("losses", "a list of elements that may be lost suddenly");
-const SET: Key = Key::new("set", "the parameters that take the element away");
+const LOSSES: Key = Key::new("losses", "a list of elements that may be lost suddenly")
+    .holds(&Holds::List(&Holds::Keys(&[&[SET, WHEN, PROBABILITY, COUNT]])));
+const SET: Key = Key::new("set", "the parameters that take the element away")
+    .holds(&Holds::ByName(&PARAMETER_NAMES, &Holds::Value))
+    .required();
 const WHEN: Key = Key::new("when", "the condition under which it is lost");
 const PROBABILITY: Key = Key::new("probability", "the probability that it is lost").between(0.0, 1.0);
-const COUNT: Key = Key::new("count", "how many such elements there are").whole(1, 1_000_000);
+const COUNT: Key = Key::new("count", "how many such elements there are").whole(1, 1_000_000).or(1.0);
 
-const PLAN: Key = Key::new("plan", "the inspections to plan");
-const LIMIT: Key = Key::new("limit", "the greatest annual probability").between(1e-12, 1.0);
-const OUTCOME: Key = Key::new("outcome", "what each inspection is taken to find, written as an observation");
+const PLAN: Key = Key::new("plan", "the inspections to plan").holds(&Holds::Keys(&[&[LIMIT, OUTCOME]]));
+const LIMIT: Key = Key::new("limit", "the greatest annual probability").between(1e-12, 1.0).required();
+const OUTCOME: Key = Key::new("outcome", "what each inspection is taken to find, written as an observation")
+    .holds(&Holds::OneOrMore(&PLANNED))
+    .required();
 
+const LOOKS_BACK: [(&str, bool); 2] = [("all", false), ("known", true)];
 const MOST_YEARS: f64 = 500.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -137,12 +154,7 @@ fn is_lifetime(formula: &Formula) -> bool {
 
 impl Reliability {
     pub(super) fn read(desk: Desk, root: &Table) -> Result<Option<Self>> {
-        #[rustfmt::skip]
-        let keys = [
-            FAILURE, TIMES, METHOD, COV, BUDGET, TARGET, TARGET_ON, LIMIT_STATES, YEARLY, DATA, CHARACTERISTIC,
-            VARIATION, SCENARIOS, LOSSES, PLAN,
-        ];
-        let Some(table) = root.section(RELIABILITY, &keys)? else { return Ok(None) };
+        let Some(table) = root.section(RELIABILITY)? else { return Ok(None) };
         let yearly = table.get(YEARLY).map_or(Ok(Vec::new()), |names| names.one_or_more())?;
         let yearly = yearly.into_iter().map(|name| scalar(desk, name.text()?, &name.span()));
         let yearly = yearly.collect::<Result<Vec<_>>>()?;
@@ -161,7 +173,7 @@ impl Reliability {
             method: table.get(METHOD).map_or(Ok(Method::Auto), |method| method.choice(&Method::NAMED))?,
             cov: desk.reader.given(&table, COV)?,
             budget: desk.reader.given(&table, BUDGET)?.map(|budget| budget as usize),
-            looks_back: table.get(DATA).map_or(Ok(false), |data| data.choice(&[("all", false), ("known", true)]))?,
+            looks_back: table.get(DATA).map_or(Ok(false), |data| data.choice(&LOOKS_BACK))?,
             characteristic: table
                 .named(CHARACTERISTIC)?
                 .iter()
@@ -169,8 +181,8 @@ impl Reliability {
                 .collect::<Result<_>>()?,
             variation: table.get(VARIATION).map(|entry| entry.boolean()).transpose()?,
             scenarios: table.named(SCENARIOS)?.iter().map(scenario).collect::<Result<_>>()?,
-            losses: table.tables(LOSSES)?.iter().map(|table| loss(desk, table)).collect::<Result<_>>()?,
-            plan: table.section(PLAN, &[LIMIT, OUTCOME])?.map(|table| planning(desk, &table)).transpose()?,
+            losses: table.checked_tables(LOSSES)?.iter().map(|table| loss(desk, table)).collect::<Result<_>>()?,
+            plan: table.section(PLAN)?.map(|table| planning(desk, &table)).transpose()?,
             limit_states,
             times,
             yearly,
@@ -187,7 +199,7 @@ fn limit_states(desk: Desk, table: &Table, is_yearly: bool) -> Result<Vec<LimitS
         if states.iter().any(|state| state.name == entry.name) {
             return Err(Diagnostic::new(&span, "this name is that of the main limit state"));
         }
-        let own = entry.is_table().then(|| entry.table_of(&[FAILURE, TARGET, TARGET_ON])).transpose()?;
+        let own = entry.is_table().then(|| entry.checked_table()).transpose()?;
         let condition = own.as_ref().map_or(Ok(entry), |own| own.require(FAILURE))?;
         states.push(LimitState::read(desk, entry.name, condition, own.as_ref(), is_yearly)?);
     }
@@ -214,7 +226,7 @@ fn characteristic(desk: Desk, Named { span, entry }: &Named) -> Result<(String, 
     let (reader, index) = (desk.reader, scalar(desk, entry.name, span)?);
     let parameter = &desk.basis.parameters[index];
     let value = if entry.is_table() {
-        let score = normal_quantile(reader.constant(entry.table_of(&[FRACTILE])?.require(FRACTILE)?)?);
+        let score = normal_quantile(reader.constant(entry.checked_table()?.require(FRACTILE)?)?);
         match &parameter.role {
             Role::Random(variable) => {
                 variable.distribution(&mut Evaluator::new(desk.basis, desk.nominal))?.at_normal(score)
@@ -240,12 +252,11 @@ fn assignments(desk: Desk, entry: Entry) -> Result<Assignments> {
 }
 
 fn loss(desk: Desk, table: &Table) -> Result<Loss> {
-    table.allow(&[SET, WHEN, PROBABILITY, COUNT])?;
     let chance = match table.one_of(&[WHEN, PROBABILITY])? {
         entry if entry.name == WHEN.name => Chance::When(LimitState::read(desk, WHEN.name, entry, None, false)?),
         entry => Chance::Given(desk.reader.value(entry, Uses::TIME)?),
     };
-    let count = desk.reader.given(table, COUNT)?.map_or(1, |count| count as usize);
+    let count = desk.reader.fixed(table, COUNT)? as usize;
     Ok(Loss { set: assignments(desk, table.require(SET)?)?, count, chance })
 }
 

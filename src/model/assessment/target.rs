@@ -1,11 +1,14 @@
 //! The index that a limit state should reach.
 
 use crate::diagnostic::Result;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table, words};
 use crate::model::values::Reader;
 
-pub const TARGET: Key = Key::new("target", "the least reliability index, or the name of one").between(-5.0, 15.0);
-pub const TARGET_ON: Key = Key::new("target_on", "the probability that is held against the target");
+pub const TARGET: Key = Key::new("target", "the least reliability index, or the name of one")
+    .between(-5.0, 15.0)
+    .holds(&Holds::Either(&[Holds::Value, Holds::Word(|| words(&EUROCODE))]));
+pub const TARGET_ON: Key = Key::new("target_on", "the probability that is held against the target")
+    .holds(&Holds::Word(|| Index::ALL.map(|index| index.name().into()).into()));
 
 /// EN 1990, tables B2 and C2, each with whether it is for one year. Serviceability is irreversible, in class RC2.
 const EUROCODE: [(&str, (f64, bool)); 8] = [

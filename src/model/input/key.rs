@@ -1,5 +1,6 @@
-//! The declaration of a key. Validation and messages both come from it.
+//! The declaration of a key. Validation, messages, the JSON Schema and the reference all come from it.
 
+use super::Holds;
 use crate::diagnostic::figure;
 use crate::expr::{Dimension, System};
 
@@ -9,13 +10,17 @@ pub struct Key {
     pub meaning: &'static str,
     pub dimension: Dimension,
     pub default: Option<f64>,
-    range: Range,
+    /// What stands for it if that is no fixed number, in words.
+    pub otherwise: Option<&'static str>,
+    pub is_required: bool,
+    pub holds: &'static Holds,
+    pub range: Range,
     /// Magnitudes, in SI units, outside which a value is more likely a slip of units than meant.
-    usual: [f64; 2],
+    pub usual: [f64; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Range {
+pub enum Range {
     Any,
     Positive,
     NotNegative,
@@ -25,8 +30,38 @@ enum Range {
 
 impl Key {
     pub const fn new(name: &'static str, meaning: &'static str) -> Self {
-        let usual = [0.0, f64::INFINITY];
-        Self { name, meaning, dimension: Dimension::NONE, default: None, range: Range::Any, usual }
+        Self {
+            name,
+            meaning,
+            dimension: Dimension::NONE,
+            default: None,
+            otherwise: None,
+            is_required: false,
+            holds: &Holds::Value,
+            range: Range::Any,
+            usual: [0.0, f64::INFINITY],
+        }
+    }
+
+    pub const fn holds(self, holds: &'static Holds) -> Self {
+        Self { holds, ..self }
+    }
+
+    pub const fn text(self) -> Self {
+        self.holds(&Holds::Text)
+    }
+
+    pub const fn truth(self) -> Self {
+        self.holds(&Holds::Truth)
+    }
+
+    /// In every table that lists it so.
+    pub const fn required(self) -> Self {
+        Self { is_required: true, ..self }
+    }
+
+    pub const fn otherwise(self, words: &'static str) -> Self {
+        Self { otherwise: Some(words), ..self }
     }
 
     pub const fn named(self, name: &'static str) -> Self {

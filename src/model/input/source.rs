@@ -14,6 +14,8 @@ use crate::encoding::decode;
 const MAX_BYTES: u64 = 64 << 20;
 const SET: &str = "--set ";
 
+pub type Document<'a> = Spanned<DeValue<'a>>;
+
 /// A model file and the parameters set on the command line. Spans beyond the file's end point into the latter.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -71,15 +73,24 @@ impl Source {
         self
     }
 
-    pub(in crate::model) fn parse(&self) -> Result<Spanned<DeValue<'_>>> {
-        match DeTable::parse(&self.text) {
-            Ok(root) => Ok(Spanned::new(0..0, DeValue::Table(root.into_inner()))),
-            Err(error) => {
-                let message = format!("this is not valid TOML: {}", error.message());
-                let line = error.span().and_then(|span| self.text.lines().nth(self.line(&span)? - 1));
-                Err(Diagnostic { message, span: error.span(), help: line.and_then(likely_slip).map(String::from) })
-            }
-        }
+    pub(in crate::model) fn parse(&self) -> Result<Document<'_>> {
+        self.check_size()?;
+        let root = DeTable::parse(&self.text).map_err(|error| self.not_toml(&error))?;
+        Ok(Spanned::new(0..0, DeValue::Table(root.into_inner())))
+    }
+
+    pub(in crate::model) fn check_size(&self) -> Result<()> {
+        Ok(())
+    }
+
+    pub(in crate::model) fn not_toml(&self, error: &toml::de::Error) -> Diagnostic {
+        let help = error.span().and_then(|span| likely_slip(&self.text[self.line_span(span.start)])).map(String::from);
+        Diagnostic { message: format!("this is not valid TOML: {}", error.message()), span: error.span(), help }
+    }
+
+    /// The line that holds a byte of the file, without its end.
+    pub(in crate::model) fn line_span(&self, at: usize) -> Span {
+        line_span(&self.text, at)
     }
 
     pub(in crate::model) fn placed_overrides(&self) -> Vec<Override<'_>> {
@@ -136,6 +147,13 @@ impl Source {
         let help = diagnostic.help.iter().map(|help| Level::HELP.message(help));
         Renderer::plain().render(&[group.elements(help)])
     }
+}
+
+fn line_span(text: &str, at: usize) -> Span {
+    let (before, after) = text.as_bytes().split_at(at.min(text.len()));
+    let is_end = |byte: &u8| *byte == b'\n';
+    before.iter().rposition(is_end).map_or(0, |end| end + 1)
+        ..before.len() + after.iter().position(is_end).unwrap_or(after.len())
 }
 
 /// What may be wrong with a line that is not TOML.

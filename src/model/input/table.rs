@@ -30,7 +30,7 @@ pub struct Named<'a> {
 
 impl<'a> Table<'a> {
     pub fn root(document: &'a Spanned<DeValue<'a>>) -> Result<Self> {
-        Entry { name: "the file", key: Key::new("", ""), value: document }.table()
+        Entry::root(document, Key::new("the file", "")).table()
     }
 
     /// Refuses any other key.
@@ -89,15 +89,30 @@ impl<'a> Table<'a> {
     }
 
     /// The table under a key, if there is one, with its keys checked.
-    pub fn section(&self, key: Key, keys: &[Key]) -> Result<Option<Self>> {
-        self.get(key).map(|entry| entry.table_of(keys)).transpose()
+    pub fn section(&self, key: Key) -> Result<Option<Self>> {
+        self.get(key).map(|entry| entry.checked_table()).transpose()
+    }
+
+    /// The tables of an array, with their keys checked.
+    pub fn checked_tables(&self, key: Key) -> Result<Vec<Self>> {
+        let (tables, keys) = (self.tables(key)?, key.holds.keys());
+        tables.iter().try_for_each(|table| table.allow(&keys)).map(|()| tables)
+    }
+
+    /// The names in a table such as `[parameters]`. None if it is no table.
+    pub fn names(&self, key: Key) -> Vec<String> {
+        self.named(key).iter().flatten().map(|named| named.entry.name.into()).collect()
+    }
+
+    /// The strings under `key` in the tables of an array. None if it is no such array.
+    pub fn texts(&self, array: Key, key: Key) -> Vec<String> {
+        self.tables(array).iter().flatten().filter_map(|table| Some(table.get(key)?.text().ok()?.into())).collect()
     }
 
     /// The tables of an array such as `[[loads]]`.
     pub fn tables(&self, key: Key) -> Result<Vec<Self>> {
         let Some(entry) = self.get(key) else { return Ok(Vec::new()) };
-        let help = format!("write [[{0}]] above each entry, or {0} = [{{ ... }}, {{ ... }}]", key.name);
-        entry.list().map_err(|error| error.help(help))?.iter().map(Entry::table).collect()
+        entry.list_of_tables()?.iter().map(Entry::table).collect()
     }
 
     /// The entries of a table such as `[parameters]`, in the order of the file.
@@ -107,6 +122,10 @@ impl<'a> Table<'a> {
 }
 
 impl<'a> Entry<'a> {
+    pub fn root(document: &'a Spanned<DeValue<'a>>, key: Key) -> Self {
+        Self { name: key.name, key, value: document }
+    }
+
     pub fn span(&self) -> Span {
         self.value.span()
     }
@@ -115,7 +134,7 @@ impl<'a> Entry<'a> {
         Diagnostic::new(&self.span(), message)
     }
 
-    fn mistyped(&self, wanted: &str) -> Diagnostic {
+    pub fn mistyped(&self, wanted: &str) -> Diagnostic {
         let found = match self.value.get_ref() {
             DeValue::String(_) => "a string",
             DeValue::Integer(_) | DeValue::Float(_) => "a number",
@@ -138,6 +157,11 @@ impl<'a> Entry<'a> {
     pub fn table(&self) -> Result<Table<'a>> {
         let entries = self.value.get_ref().as_table().ok_or_else(|| self.mistyped("a table"))?;
         Ok(Table { span: self.span(), entries })
+    }
+
+    /// A table that has only the keys that are declared for it.
+    pub fn checked_table(&self) -> Result<Table<'a>> {
+        self.table_of(&self.key.holds.keys())
     }
 
     pub fn table_of(&self, keys: &[Key]) -> Result<Table<'a>> {
@@ -164,11 +188,21 @@ impl<'a> Entry<'a> {
 
     /// A list of exactly `N` items.
     pub fn items<const N: usize>(&self) -> Result<[Self; N]> {
-        let items = self.list().map_err(|_| self.mistyped(&format!("a list of {N}")))?;
-        items.try_into().map_err(|items: Vec<_>| {
-            self.error(format!("expected a list of {N} for `{}`, found {}", self.name, items.len()))
-                .help(format!("`{}` is {}", self.key.name, self.key.meaning))
-        })
+        self.exactly(N).map(|items| std::array::from_fn(|index| items[index]))
+    }
+
+    pub fn exactly(&self, count: usize) -> Result<Vec<Self>> {
+        match self.list().map_err(|_| self.mistyped(&format!("a list of {count}")))? {
+            items if items.len() == count => Ok(items),
+            items => Err(self
+                .error(format!("expected a list of {count} for `{}`, found {}", self.name, items.len()))
+                .help(format!("`{}` is {}", self.key.name, self.key.meaning))),
+        }
+    }
+
+    pub fn list_of_tables(&self) -> Result<Vec<Self>> {
+        let help = || format!("write [[{0}]] above each entry, or {0} = [{{ ... }}, {{ ... }}]", self.key.name);
+        self.list().map_err(|error| error.help(help()))
     }
 
     /// A single value, or a list that is not empty.

@@ -69,6 +69,12 @@ impl Law {
     }
 }
 
+/// The name of each law, with its required arguments and then the others.
+pub fn signatures() -> impl Iterator<Item = (&'static str, Vec<Key>)> {
+    let keys = |law: &Law| law.required.iter().map(|key| key.required()).chain(law.optional.concat()).collect();
+    all().map(move |law| (law.name, keys(law)))
+}
+
 fn all() -> impl Iterator<Item = &'static Law> {
     [chlorides::LAWS, carbonation::LAWS, corrosion::LAWS, cracks::LAWS].into_iter().flatten()
 }

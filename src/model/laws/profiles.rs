@@ -10,13 +10,25 @@ use crate::degradation::fit::{Reading, fit};
 use crate::delimited::{self, Row, at, name_and_unit};
 use crate::diagnostic::{Diagnostic, Result, Span, figure};
 use crate::expr::{Ast, Dimension, Kind, Node, Typed, Unit};
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, Table};
 use crate::model::values::{Leaf, Reader};
 
-pub const PROFILES: Key = Key::new("profiles", "the table of measured profiles of chlorides");
-const FILE: Key = Key::new("file", "a CSV file, relative to the model file");
-const SELECT: Key = Key::new("select", "the names in the column `profile` whose rows count");
-const SKIP: Key = Key::new("skip", "the depth within which readings are left out").of(LENGTH).not_negative();
+pub const PROFILES: Key =
+    Key::new("profiles", "the table of measured profiles of chlorides").holds(&Holds::Named(&Holds::Keys(&[&[
+        FILE,
+        SELECT,
+        AGE,
+        SKIP,
+        INITIAL,
+        DIFFUSION.otherwise("fitted"),
+        AGEING,
+        REFERENCE_AGE,
+    ]])));
+const FILE: Key = Key::new("file", "a CSV file, relative to the model file").text().required();
+const SELECT: Key = Key::new("select", "the names in the column `profile` whose rows count")
+    .holds(&Holds::OneOrMore(&Holds::Text))
+    .otherwise("all rows");
+const SKIP: Key = Key::new("skip", "the depth within which readings are left out").of(LENGTH).not_negative().or(0.0);
 const COLUMNS: [&str; 4] = ["depth", "content", "age", "profile"];
 
 /// The results by name.
@@ -38,7 +50,7 @@ impl Provider for Fitted {
 pub fn read_profiles(reader: &Reader, root: &Table) -> Result<Vec<(String, u32)>> {
     let mut files = Vec::new();
     for Named { span, entry } in root.named(PROFILES)? {
-        let table = entry.table_of(&[FILE, SELECT, AGE, SKIP, INITIAL, DIFFUSION, AGEING, REFERENCE_AGE])?;
+        let table = entry.checked_table()?;
         let file = table.require(FILE)?;
         let name = file.text()?;
         let bytes = std::fs::read(Path::new(&reader.source.path).with_file_name(name));

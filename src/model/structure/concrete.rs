@@ -1,7 +1,7 @@
 //! Concrete, and the values that the fib Model Code 2010 gives it from its strength alone.
 
 use super::TYPE;
-use super::materials::{DENSITY, MODULUS, STRESS};
+use super::materials::{self, STRESS};
 use super::maturing::{MaturingPlan, TIME};
 use crate::diagnostic::{Result, figure};
 use crate::expr::Dimension;
@@ -11,18 +11,29 @@ use crate::model::values::{Evaluator, Number, Reader, Uses};
 
 const MPA: f64 = 1e6;
 
-const FC: Key = Key::new("fc", "the mean cylinder strength").of(STRESS).positive().usually(5.0 * MPA, 250.0 * MPA);
-const FT: Key = Key::new("ft", "the tensile strength").of(STRESS).positive().usually(0.01 * MPA, 20.0 * MPA);
+const FC: Key =
+    Key::new("fc", "the mean cylinder strength").of(STRESS).positive().usually(5.0 * MPA, 250.0 * MPA).required();
+const FT: Key =
+    Key::new("ft", "the tensile strength").of(STRESS).positive().usually(0.01 * MPA, 20.0 * MPA).otherwise(BY_CODE);
 const NU: Key = Key::new("nu", "Poisson's ratio").between(0.0, 0.35).or(0.2);
 const STRAIN_AT_PEAK: Key =
-    Key::new("strain_at_peak", "the strain at fc, as a magnitude").positive().usually(5e-4, 0.02);
-const FRACTURE_ENERGY: Key =
-    Key::new("fracture_energy", "the work to open a crack").of(Dimension::LINE_FORCE).positive().usually(5.0, 5e4);
-const CRUSHING_ENERGY: Key =
-    Key::new("crushing_energy", "the work to crush a band").of(Dimension::LINE_FORCE).positive().usually(1e3, 1e6);
+    Key::new("strain_at_peak", "the strain at fc, as a magnitude").positive().usually(5e-4, 0.02).otherwise(BY_CODE);
+const FRACTURE_ENERGY: Key = Key::new("fracture_energy", "the work to open a crack")
+    .of(Dimension::LINE_FORCE)
+    .positive()
+    .usually(5.0, 5e4)
+    .otherwise(BY_CODE);
+const CRUSHING_ENERGY: Key = Key::new("crushing_energy", "the work to crush a band")
+    .of(Dimension::LINE_FORCE)
+    .positive()
+    .usually(1e3, 1e6)
+    .otherwise("20 kN/m at an `fc` of 43 MPa, and scaled like `fracture_energy`");
 const PLASTIC_SHARE: Key = Key::new("plastic_share", "the plastic share of inelastic strain").between(0.0, 0.9).or(0.5);
 const FRICTION: Key = Key::new("friction", "Drucker and Prager's coefficient").between(0.0, 0.15).or(0.05);
 
+const MODULUS: Key = materials::MODULUS.usually(5e9, 1e11).otherwise(BY_CODE);
+const DENSITY: Key = materials::DENSITY.or(2500.0);
+const BY_CODE: &str = "from `fc`, by the fib Model Code 2010";
 pub const KEYS: [Key; 12] = [
     TYPE,
     FC,
@@ -83,14 +94,14 @@ impl ConcretePlan {
         Ok(Self {
             fc: number(FC)?,
             ft: optional(FT)?,
-            modulus: optional(MODULUS.usually(5e9, 1e11))?,
+            modulus: optional(MODULUS)?,
             poisson: number(NU)?,
             strain_at_peak: optional(STRAIN_AT_PEAK)?,
             fracture_energy: optional(FRACTURE_ENERGY)?,
             crushing_energy: optional(CRUSHING_ENERGY)?,
             plastic_share: number(PLASTIC_SHARE)?,
             friction: number(FRICTION)?,
-            density: number(DENSITY.or(2500.0))?,
+            density: number(DENSITY)?,
             maturing: MaturingPlan::read(reader, table)?,
         })
     }

@@ -15,21 +15,24 @@ use crate::degradation::{Degradation, Fatigue, Law, SnCurve};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::Dimension;
 use crate::mesh::Element;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table, variants};
 use crate::model::laws::cracks::{self, ASPECT, BENDING, CRITICAL, EXPONENT, FACTOR, GROWTH, INITIAL, INTENSITY};
 use crate::model::laws::cracks::{CrackInputs, MAGNIFICATION, THICKNESS};
 use crate::model::traffic::{COUNTED, CountedPlan, REFERENCE};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
-pub const DEGRADATION: Key = Key::new("degradation", "a list of laws of degradation");
+pub const DEGRADATION: Key = Key::new("degradation", "a list of laws of degradation")
+    .holds(&Holds::List(&Holds::Variants(|| variants(&MECHANISMS))));
 const CYCLES: Key = Key::new("cycles", "the frequency of the load cycle").of(Dimension::FREQUENCY).not_negative();
 const STRESS_RANGE: Key = Key::new("stress_range", "the stress range endured for `knee_cycles`")
     .of(Dimension::STRESS)
     .positive()
-    .usually(1e6, 2e9);
+    .usually(1e6, 2e9)
+    .required();
 const KNEE_CYCLES: Key = Key::new("knee_cycles", "the number of cycles at the S-N curve's knee").positive().or(1e6);
 const SLOPE: Key = Key::new("slope", "the S-N exponent above the knee").positive().or(5.0).usually(1.0, 30.0);
-const SLOPE_BELOW: Key = Key::new("slope_below", "the S-N exponent below the knee").positive().usually(1.0, 50.0);
+const SLOPE_BELOW: Key =
+    Key::new("slope_below", "the S-N exponent below the knee").positive().usually(1.0, 50.0).otherwise("`slope`");
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mechanism {
@@ -43,11 +46,11 @@ enum Mechanism {
 
 const FATIGUE_KEYS: &[Key] = &[
     TYPE,
-    BARS,
+    BARS.required(),
     PART,
     GROUP,
     WHERE,
-    FACTORS,
+    FACTORS.required(),
     CYCLES,
     COUNTED,
     REFERENCE,
@@ -58,17 +61,17 @@ const FATIGUE_KEYS: &[Key] = &[
 ];
 const CRACK_KEYS: &[Key] = &[
     TYPE,
-    BARS,
+    BARS.required(),
     PART,
     GROUP,
     WHERE,
-    FACTORS,
+    FACTORS.required(),
     CYCLES,
     COUNTED,
     REFERENCE,
-    INITIAL,
+    INITIAL.required(),
     CRITICAL,
-    GROWTH,
+    GROWTH.required(),
     EXPONENT,
     INTENSITY,
     FACTOR,

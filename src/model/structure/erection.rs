@@ -8,11 +8,13 @@ use super::supports::Staged;
 use super::tendons::TendonPlan;
 use crate::analysis::{Change, Item};
 use crate::diagnostic::Result;
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, Table};
 use crate::model::values::Basis;
 
-pub const ADD: Key = Key::new("add", "the parts, supports, hinges and tendons that the stage puts in");
-pub const REMOVE: Key = Key::new("remove", "the parts, supports, hinges and tendons that the stage takes away");
+pub const ADD: Key = Key::new("add", "the parts, supports, hinges and tendons that the stage puts in")
+    .holds(&Holds::OneOrMore(&Holds::Text));
+pub const REMOVE: Key =
+    Key::new("remove", "the parts, supports, hinges and tendons that the stage takes away").holds(ADD.holds);
 
 fn entries<'a>(stage: &Table<'a>, key: Key) -> Result<Vec<Entry<'a>>> {
     stage.get(key).map_or(Ok(Vec::new()), |entry| entry.one_or_more())

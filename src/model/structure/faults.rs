@@ -29,7 +29,10 @@ impl Blueprint {
     pub(super) fn explain(&self, error: &StructureError, basis: &Basis, sample: &Sample) -> Diagnostic {
         let name = |node| name_node(node, basis, &self.nodes);
         let of_stage = |stage: usize, what: &str| {
-            Diagnostic::new(&self.stages[stage].span, format!("stage `{}` {what}", self.stages[stage].name))
+            let Some(plan) = self.stages.get(stage) else {
+                return Diagnostic::general(format!("the structure {what}"));
+            };
+            Diagnostic::new(&plan.span, format!("stage `{}` {what}", plan.name))
         };
         match *error {
             StructureError::Mechanism { node, dof, stage: Some(stage) } => of_stage(

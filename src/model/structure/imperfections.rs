@@ -6,13 +6,15 @@ use super::selection::{GROUP, PART, Selection, WHERE};
 use crate::analysis::Imperfection;
 use crate::diagnostic::{Result, Span};
 use crate::expr::Dimension;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, POINT, Table};
 use crate::model::values::{Evaluator, Number, Reader, Uses, Vector};
 
-pub const IMPERFECTIONS: Key = Key::new("imperfections", "a list of imperfections");
-const OFFSET: Key = Key::new("offset", "how far a node lies from its place, [x, y, z]").of(Dimension::LENGTH);
+pub const IMPERFECTIONS: Key = Key::new("imperfections", "a list of imperfections")
+    .holds(&Holds::List(&Holds::Keys(&[&[OFFSET, PART, GROUP, WHERE, AMPLITUDE, MODE, FACTORS]])));
+const OFFSET: Key =
+    Key::new("offset", "how far a node lies from its place, [x, y, z]").of(Dimension::LENGTH).holds(&POINT);
 const AMPLITUDE: Key = Key::new("amplitude", "the largest offset of the buckling mode").of(Dimension::LENGTH);
-const MODE: Key = Key::new("mode", "the number of the buckling mode").whole(1, 100);
+const MODE: Key = Key::new("mode", "the number of the buckling mode").whole(1, 100).or(1.0);
 
 pub struct ImperfectionPlan {
     pub span: Span,
@@ -33,7 +35,6 @@ impl ImperfectionPlan {
         loads: &Loads,
     ) -> Result<Vec<Self>> {
         let read = |table: Table| {
-            table.allow(&[OFFSET, PART, GROUP, WHERE, AMPLITUDE, MODE, FACTORS])?;
             let entry = table.one_of(&[OFFSET, AMPLITUDE])?;
             let shape = if entry.name == OFFSET.name {
                 table.exclude(&[MODE, FACTORS], entry.name)?;
@@ -48,7 +49,7 @@ impl ImperfectionPlan {
                 Shape::Offsets(chosen, offset.into())
             } else {
                 table.exclude(&[PART, GROUP, WHERE], entry.name)?;
-                let mode = reader.given(&table, MODE)?.map_or(0, |mode| mode as usize - 1);
+                let mode = reader.fixed(&table, MODE)? as usize - 1;
                 Shape::Buckled {
                     loads: loads.read_forces(reader, &table, FACTORS, true)?,
                     mode,
@@ -57,7 +58,7 @@ impl ImperfectionPlan {
             };
             Ok(Self { span: table.span, shape })
         };
-        root.tables(IMPERFECTIONS)?.into_iter().map(read).collect()
+        root.checked_tables(IMPERFECTIONS)?.into_iter().map(read).collect()
     }
 
     pub fn loads(&self) -> Option<&Factors> {

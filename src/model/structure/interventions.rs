@@ -2,22 +2,25 @@
 
 use super::TYPE;
 use super::erection::{ADD, Inventory};
-use super::loads::{Factors, Loads};
+use super::loads::{FACTORS, Factors, Loads};
 use super::selection::{GROUP, PART, SELECTION, Selection, WHERE};
 use crate::analysis::{Action, Change, Intervention};
 use crate::degradation::repair::{self, Period, Repair};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table, variants};
 use crate::model::laws::repairs::{DEPTH, LASTS};
 use crate::model::laws::{AGE, Inputs};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
-pub const INTERVENTIONS: Key = Key::new("interventions", "a list of what is done at given ages");
+pub const INTERVENTIONS: Key = Key::new("interventions", "a list of what is done at given ages")
+    .holds(&Holds::List(&Holds::Variants(|| variants(&KINDS))));
 const WHEN: Key = Key::new("when", "the condition under which it is done").or(1.0);
 const CORROSION: Key =
     Key::new("corrosion", "the factor on the rate of corrosion under the coating").not_negative().or(1.0);
-const ALLOWED: Key =
-    Key::new("loads", "the share of each load case that stays, as in { traffic = 0.7 }").between(0.0, 1.0);
+const ALLOWED: Key = Key::new("loads", "the share of each load case that stays, as in { traffic = 0.7 }")
+    .between(0.0, 1.0)
+    .holds(FACTORS.holds)
+    .required();
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -28,10 +31,10 @@ enum Kind {
 }
 
 const KINDS: [(&str, (Kind, &[Key])); 4] = [
-    ("coating", (Kind::Coating, &[TYPE, AGE, WHEN, PART, GROUP, WHERE, LASTS, CORROSION])),
-    ("cover_replacement", (Kind::Replacement, &[TYPE, AGE, WHEN, PART, GROUP, WHERE, DEPTH])),
-    ("strengthening", (Kind::Strengthening, &[TYPE, AGE, WHEN, ADD])),
-    ("load_restriction", (Kind::Restriction, &[TYPE, AGE, WHEN, ALLOWED])),
+    ("coating", (Kind::Coating, &[TYPE, AGE.required(), WHEN, PART, GROUP, WHERE, LASTS, CORROSION])),
+    ("cover_replacement", (Kind::Replacement, &[TYPE, AGE.required(), WHEN, PART, GROUP, WHERE, DEPTH.required()])),
+    ("strengthening", (Kind::Strengthening, &[TYPE, AGE.required(), WHEN, ADD.required()])),
+    ("load_restriction", (Kind::Restriction, &[TYPE, AGE.required(), WHEN, ALLOWED])),
 ];
 
 struct Date {

@@ -4,29 +4,38 @@ use std::collections::{HashMap, HashSet};
 
 use super::nodes::{Chosen, Nodes};
 use super::selection::{AT, GROUP, PART, REPEAT, Selection, WHERE, point_uses, read_copies};
-use super::supports::{ByDirection, read_by_direction};
+use super::supports::{ByDirection, by_direction, read_by_direction};
 use crate::analysis::{Combination, Layout, Load, Spot, Structure};
 use crate::diagnostic::{Diagnostic, Result, Span, position};
 use crate::expr::{Dimension, System};
 use crate::mesh::mean;
-use crate::model::input::{Entry, Key, Named, Table};
+use crate::model::input::{Entry, Holds, Key, Named, Names, POINT, Table};
 use crate::model::traffic::{TRAFFIC_LOAD_KEYS, TrafficLoad};
 use crate::model::values::{Evaluator, Number, Reader, Uses, Vector};
 use crate::section::Section;
 
-pub const LOADS: Key = Key::new("loads", "a list of loads");
-pub const FACTORS: Key = Key::new("loads", "the load cases with their factors, as in { dead = 1 }");
-const CASE: Key = Key::new("case", "the name of the load case");
-const SELF_WEIGHT: Key = Key::new("self_weight", "whether the elements' own weight acts");
-const FORCE: Key = Key::new("force", "a force [x, y, z]").of(Dimension::FORCE);
-const MOMENT: Key = Key::new("moment", "a moment [x, y, z]").of(Dimension::MOMENT);
-const LINE_LOAD: Key = Key::new("line_load", "a force per length [x, y, z]").of(Dimension::LINE_FORCE);
-const AREA_LOAD: Key = Key::new("area_load", "a force per area [x, y, z]").of(Dimension::STRESS);
-const DISPLACEMENT: Key = Key::new("displacement", "how far supports move, as in { uz = \"-10 mm\" }");
+pub const LOADS: Key = Key::new("loads", "a list of loads").holds(&Holds::List(&Holds::Keys(&[
+    &[CASE],
+    &ACTIONS,
+    &TRAFFIC_LOAD_KEYS,
+    &[AT, PART, GROUP, WHERE, REPEAT],
+])));
+pub const FACTORS: Key = Key::new("loads", "the load cases with their factors, as in { dead = 1 }")
+    .holds(&Holds::ByName(&Names::new("load case", |root| root.texts(LOADS, CASE)), &Holds::Value));
+const CASE: Key = Key::new("case", "the name of the load case").text().required();
+const SELF_WEIGHT: Key = Key::new("self_weight", "whether the elements' own weight acts").truth().otherwise("`false`");
+const FORCE: Key = Key::new("force", "a force [x, y, z]").of(Dimension::FORCE).holds(&POINT);
+const MOMENT: Key = Key::new("moment", "a moment [x, y, z]").of(Dimension::MOMENT).holds(&POINT);
+const LINE_LOAD: Key = Key::new("line_load", "a force per length [x, y, z]").of(Dimension::LINE_FORCE).holds(&POINT);
+const AREA_LOAD: Key = Key::new("area_load", "a force per area [x, y, z]").of(Dimension::STRESS).holds(&POINT);
+const DISPLACEMENT: Key =
+    Key::new("displacement", "how far supports move, as in { uz = \"-10 mm\" }").holds(&Holds::Keys(&[&MOTIONS]));
 const TEMPERATURE: Key =
     Key::new("temperature", "the rise of temperature on the axis").of(Dimension::TEMPERATURE).usually(0.0, 150.0);
 const GRADIENT: Key = Key::new("temperature_gradient", "the rise of temperature per length along local z")
     .of(Dimension::TEMPERATURE_GRADIENT);
+const MOTIONS: [Key; 6] =
+    by_direction([Key::new("", "the displacement").of(Dimension::LENGTH), Key::new("", "the rotation")]);
 const ACTIONS: [Key; 8] = [SELF_WEIGHT, FORCE, MOMENT, LINE_LOAD, AREA_LOAD, DISPLACEMENT, TEMPERATURE, GRADIENT];
 
 pub struct Case {
@@ -86,8 +95,7 @@ impl Factors {
 impl Loads {
     pub fn read(reader: &Reader, root: &Table, evaluator: &mut Evaluator, nodes: &Nodes) -> Result<Self> {
         let mut cases: Vec<Case> = Vec::new();
-        for table in root.tables(LOADS)? {
-            table.allow(&[&ACTIONS[..], &TRAFFIC_LOAD_KEYS, &[CASE, AT, PART, GROUP, WHERE, REPEAT]].concat())?;
+        for table in root.checked_tables(LOADS)? {
             let entry = table.require(CASE)?;
             let (name, plans) = (entry.text()?, read_plans(reader, &table, evaluator, nodes)?);
             match cases.iter_mut().find(|case| case.name == name) {
@@ -200,8 +208,7 @@ fn read_plans(reader: &Reader, table: &Table, evaluator: &mut Evaluator, nodes: 
     }
     if table.get(DISPLACEMENT).is_some() {
         table.exclude(&[SELF_WEIGHT, FORCE, MOMENT, LINE_LOAD, AREA_LOAD, TEMPERATURE, GRADIENT], DISPLACEMENT.name)?;
-        let motion =
-            read_by_direction(reader, table, DISPLACEMENT, [DISPLACEMENT.of(Dimension::LENGTH), DISPLACEMENT])?;
+        let motion = read_by_direction(reader, table, DISPLACEMENT)?;
         return Ok(vec![Plan::Settlement(nodes.pick(reader, table, evaluator)?, motion)]);
     }
     let (selection, copies) = (Selection::read(reader, table)?, read_copies(reader, table, evaluator)?);

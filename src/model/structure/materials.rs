@@ -6,23 +6,29 @@ use crate::diagnostic::{Result, Span, figure};
 use crate::expr::Dimension;
 use crate::material::time::Relaxation;
 use crate::material::{Elastic, Material, Steel};
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, Table, variants};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
 pub const STRESS: Dimension = Dimension::STRESS;
 
-pub const MATERIALS: Key = Key::new("materials", "the table of materials");
+pub const MATERIALS: Key =
+    Key::new("materials", "the table of materials").holds(&Holds::Named(&Holds::Variants(|| variants(&TYPES))));
 pub const MODULUS: Key = Key::new("E", "Young's modulus").of(STRESS).positive().usually(1e6, 2e12);
 pub const DENSITY: Key =
     Key::new("density", "the mass per volume").of(Dimension::DENSITY).not_negative().usually(100.0, 2e4);
+const STIFF: Key = MODULUS.usually(3e10, 5e11);
+const STEEL_DENSITY: Key = DENSITY.or(7850.0);
+const ELASTIC_DENSITY: Key = DENSITY.or(0.0);
 const NU: Key = Key::new("nu", "Poisson's ratio").between(-0.99, 0.5).or(0.2);
 const FY: Key = Key::new("fy", "the yield strength").of(STRESS).positive().usually(5e7, 5e9);
 const FU: Key = Key::new("fu", "the tensile strength").of(STRESS).positive().usually(5e7, 5e9);
 const HARDENING: Key = Key::new("strain_at_hardening", "the strain at the plateau's end").positive().usually(1e-4, 0.2);
 const FAILURE: Key = Key::new("strain_at_failure", "the strain at which steel breaks").positive().usually(1e-3, 1.0);
 
-const RELAXATION_CLASS: Key = Key::new("relaxation_class", "the class of EN 1992-1-1").whole(1, 3);
-const RELAXATION: Key = Key::new("relaxation", "the share of 0.7 fu that is lost in 1000 hours").between(0.0, 0.15);
+const RELAXATION_CLASS: Key = Key::new("relaxation_class", "the class of EN 1992-1-1").whole(1, 3).or(2.0);
+const RELAXATION: Key = Key::new("relaxation", "the share of 0.7 fu that is lost in 1000 hours")
+    .between(0.0, 0.15)
+    .otherwise("8 %, 2.5 % or 4 %, by the class");
 
 const STEEL_MODULUS: f64 = 200e9;
 /// EN 1992-1-1, 3.3: the modulus of strand, its proof stress over fu, its strain at fu, and each class's relaxation.
@@ -40,9 +46,28 @@ pub enum MaterialType {
 
 const TYPES: [(&str, (MaterialType, &[Key])); 4] = [
     ("concrete", (MaterialType::Concrete, &concrete::KEYS)),
-    ("steel", (MaterialType::Steel, &[TYPE, MODULUS, FY, FU, HARDENING, FAILURE, DENSITY])),
-    ("strand", (MaterialType::Steel, &[TYPE, MODULUS, FY, FU, FAILURE, RELAXATION_CLASS, RELAXATION, DENSITY])),
-    ("elastic", (MaterialType::Elastic, &[TYPE, MODULUS, NU, DENSITY])),
+    ("steel", (MaterialType::Steel, &STEEL_KEYS)),
+    ("strand", (MaterialType::Steel, &STRAND_KEYS)),
+    ("elastic", (MaterialType::Elastic, &[TYPE, MODULUS.required(), NU, ELASTIC_DENSITY])),
+];
+const STEEL_KEYS: [Key; 7] = [
+    TYPE,
+    STIFF.or(STEEL_MODULUS),
+    FY.required(),
+    FU.otherwise("`fy`"),
+    HARDENING.otherwise("`fy` / `E`"),
+    FAILURE.otherwise("it never breaks"),
+    STEEL_DENSITY,
+];
+const STRAND_KEYS: [Key; 8] = [
+    TYPE,
+    STIFF.or(STRAND_MODULUS),
+    FY.otherwise("0.9 `fu`"),
+    FU.required(),
+    FAILURE.or(STRAND_FAILURE),
+    RELAXATION_CLASS,
+    RELAXATION,
+    STEEL_DENSITY,
 ];
 
 pub struct MaterialPlan {
@@ -73,7 +98,7 @@ impl MaterialPlan {
                 MaterialType::Concrete => Law::Concrete(Box::new(ConcretePlan::read(reader, &table)?)),
                 MaterialType::Steel => Law::Steel(Box::new(SteelPlan::read(reader, &table)?)),
                 MaterialType::Elastic => {
-                    Law::Elastic(Box::new([number(MODULUS)?, number(NU)?, number(DENSITY.or(0.0))?]))
+                    Law::Elastic(Box::new([number(MODULUS)?, number(NU)?, number(ELASTIC_DENSITY)?]))
                 }
             })
         })?;
@@ -112,15 +137,15 @@ impl SteelPlan {
         let is_strand = table.require(TYPE)?.text()? == "strand";
         let span = table.require(if is_strand { FU } else { FY })?.span();
         Ok(Self {
-            strand: is_strand.then_some(reader.given(table, RELAXATION_CLASS)?.map_or(2, |class| class as usize)),
+            strand: is_strand.then_some(reader.fixed(table, RELAXATION_CLASS)? as usize),
             relaxation: optional(RELAXATION)?,
             span,
-            modulus: optional(MODULUS.usually(3e10, 5e11))?,
+            modulus: optional(STIFF)?,
             fy: optional(FY)?,
             fu: optional(FU)?,
             hardening: optional(HARDENING)?,
             failure: optional(FAILURE)?,
-            density: reader.number(table, DENSITY.or(7850.0), Uses::ELEMENT)?,
+            density: reader.number(table, STEEL_DENSITY, Uses::ELEMENT)?,
         })
     }
 

@@ -3,22 +3,31 @@
 use crate::diagnostic::Result;
 use crate::expr::Dimension;
 use crate::material::time::{Cement, DAYS_PER_YEAR, Maturing};
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table, words};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
-pub const TIME: Key = Key::new("time", "what makes the concrete creep, shrink and gain strength");
-const HUMIDITY: Key = Key::new("humidity", "the relative humidity of the air, as in \"70 %\"").between(0.4, 1.0);
+pub const TIME: Key = Key::new("time", "what makes the concrete creep, shrink and gain strength")
+    .holds(&Holds::Keys(&[&[HUMIDITY, NOTIONAL_SIZE, CEMENT, DRYING_FROM, AGE, CREEP, SHRINKAGE, STRENGTH_GAIN]]));
+const HUMIDITY: Key =
+    Key::new("humidity", "the relative humidity of the air, as in \"70 %\"").between(0.4, 1.0).required();
 const NOTIONAL_SIZE: Key = Key::new("notional_size", "twice the area over the drying perimeter")
     .of(Dimension::LENGTH)
     .positive()
-    .usually(0.02, 5.0);
-const CEMENT: Key = Key::new("cement", "the class of the cement, as in \"42.5 N\"");
-const DRYING_FROM: Key =
-    Key::new("drying_from", "the concrete's age at the end of curing").of(Dimension::TIME).not_negative();
-const AGE: Key = Key::new("age", "the concrete's age when its part is put in").of(Dimension::TIME).not_negative();
+    .usually(0.02, 5.0)
+    .required();
+const CEMENT: Key = Key::new("cement", "the class of the cement, as in \"42.5 N\"")
+    .holds(&Holds::Word(|| words(&CEMENTS)))
+    .otherwise("`42.5 N`");
+const DRYING_FROM: Key = Key::new("drying_from", "the concrete's age at the end of curing")
+    .of(Dimension::TIME)
+    .not_negative()
+    .otherwise("7 d");
+const AGE: Key =
+    Key::new("age", "the concrete's age when its part is put in").of(Dimension::TIME).not_negative().otherwise("28 d");
 const CREEP: Key = Key::new("creep", "a factor on the creep coefficient").not_negative().or(1.0).usually(0.0, 3.0);
 const SHRINKAGE: Key = Key::new("shrinkage", "a factor on the shrinkage").not_negative().or(1.0).usually(0.1, 3.0);
-const STRENGTH_GAIN: Key = Key::new("strength_gain", "whether strength and modulus grow with age");
+const STRENGTH_GAIN: Key =
+    Key::new("strength_gain", "whether strength and modulus grow with age").truth().otherwise("`true`");
 
 const CEMENTS: [(&str, Cement); 6] = [
     ("32.5 N", Cement::Slow),
@@ -40,8 +49,7 @@ pub struct MaturingPlan {
 
 impl MaturingPlan {
     pub fn read(reader: &Reader, concrete: &Table) -> Result<Option<Self>> {
-        let keys = [HUMIDITY, NOTIONAL_SIZE, CEMENT, DRYING_FROM, AGE, CREEP, SHRINKAGE, STRENGTH_GAIN];
-        let Some(table) = concrete.section(TIME, &keys)? else { return Ok(None) };
+        let Some(table) = concrete.section(TIME)? else { return Ok(None) };
         let number = |key| reader.number(&table, key, Uses::ELEMENT);
         Ok(Some(Self {
             numbers: [number(HUMIDITY)?, number(NOTIONAL_SIZE)?, number(CREEP)?, number(SHRINKAGE)?],

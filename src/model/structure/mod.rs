@@ -6,6 +6,7 @@ mod degradation;
 mod erection;
 mod faults;
 mod imperfections;
+mod inspection;
 mod interventions;
 mod loads;
 mod materials;
@@ -29,12 +30,13 @@ pub use decay::Exposures;
 use degradation::{DEGRADATION, Degradations, Steelwork};
 use erection::Inventory;
 use imperfections::{IMPERFECTIONS, ImperfectionPlan};
+pub use inspection::Inspection;
 use interventions::{INTERVENTIONS, Works};
 pub use loads::LOADS;
 use loads::Loads;
 use materials::{MATERIALS, MaterialPlan};
 use nodes::{LINKS, Nodes};
-pub use parts::{Part, mesh_parts, place_parts};
+pub use parts::{PART_NAMES, Part, mesh_parts, place_parts};
 use sections::{Form, SECTIONS, SectionPlan};
 pub use selection::{PART, read_parts};
 pub use stages::{MOST_MODES, StageType};
@@ -44,7 +46,7 @@ use tendons::{TENDONS, TendonPlan};
 pub use unloaded::{static_stages_until, unloaded};
 
 use super::findings::Findings;
-use super::input::{Key, Table};
+use super::input::{Holds, Key, TYPE, Table, words};
 use super::values::{Basis, Evaluator, Reader, Sample, Uses};
 use super::{Detail, SectionMap};
 use crate::analysis::{
@@ -53,11 +55,19 @@ use crate::analysis::{
 };
 use crate::diagnostic::{Diagnostic, Result};
 
-const ANALYSIS: Key = Key::new("analysis", "options of the analysis");
-const GEOMETRY: Key = Key::new("geometry", "nonlinear or linear");
-const PLANE: Key = Key::new("plane", "the plane in which the structure is held");
-const STEP_SCALE: Key = Key::new("step_scale", "a factor on the longest steps").between(1e-3, 100.0);
-const MAX_ITERATIONS: Key = Key::new("max_iterations", "the most iterations in one step").whole(1, 1_000_000);
+const ANALYSIS: Key = Key::new("analysis", "options of the analysis").holds(&Holds::Keys(&[&[
+    GEOMETRY,
+    PLANE,
+    STEP_SCALE,
+    MAX_ITERATIONS,
+]]));
+const GEOMETRY: Key = Key::new("geometry", "whether rotations may be large")
+    .holds(&Holds::Word(|| words(&GEOMETRIES)))
+    .otherwise("`nonlinear`");
+const PLANE: Key = Key::new("plane", "the plane in which the structure is held").holds(&Holds::Word(|| words(&PLANES)));
+const STEP_SCALE: Key = Key::new("step_scale", "a factor on the longest steps").between(1e-3, 100.0).otherwise("1");
+const MAX_ITERATIONS: Key =
+    Key::new("max_iterations", "the most iterations in one step").whole(1, 1_000_000).otherwise("1000");
 
 pub const TABLES: [Key; 13] = [
     ANALYSIS,
@@ -76,7 +86,10 @@ pub const TABLES: [Key; 13] = [
 ];
 pub const DIRECTIONS: [(&str, usize); 6] = [("ux", 0), ("uy", 1), ("uz", 2), ("rx", 3), ("ry", 4), ("rz", 5)];
 
-const TYPE: Key = Key::new("type", "the kind of this entry");
+const DIRECTION: Holds = Holds::Word(|| words(&DIRECTIONS));
+const GEOMETRIES: [(&str, bool); 2] = [("nonlinear", true), ("linear", false)];
+/// Each with the axis that is normal to it.
+const PLANES: [(&str, usize); 3] = [("xz", 1), ("xy", 2), ("yz", 0)];
 
 /// Notes the names of parts, tendons and stages, which expressions may use before those are read.
 pub fn declare<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Result<()> {
@@ -84,6 +97,16 @@ pub fn declare<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Result<()> {
     reader.tendons = root.named(TENDONS)?.iter().map(|named| named.entry.name).collect();
     stages::declare(reader, root)?;
     decay::declare(reader, root)
+}
+
+/// The same for a file with faults. Returns the names of whatever else may have results.
+pub fn sketch<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Vec<String> {
+    let names = |key: Key| root.named(key).into_iter().flatten().map(|named| named.entry.name);
+    reader.parts = names(parts::PARTS).map(|name| (name, true)).collect();
+    (reader.tendons, reader.stages) = (names(TENDONS).collect(), stages::sketch(root));
+    let mut others = root.texts(STAGES, stages::NAME);
+    others.retain(|name| reader.stages.iter().all(|(known, _)| known != name));
+    [others, root.texts(DEGRADATION, stages::NAME)].concat()
 }
 
 pub struct Blueprint {
@@ -321,14 +344,14 @@ impl Blueprint {
 
 fn read_options(reader: &Reader, root: &Table) -> Result<(Options, [bool; 6])> {
     let (mut options, mut held) = (Options::default(), [false; 6]);
-    let Some(table) = root.section(ANALYSIS, &[GEOMETRY, PLANE, STEP_SCALE, MAX_ITERATIONS])? else {
+    let Some(table) = root.section(ANALYSIS)? else {
         return Ok((options, held));
     };
     if let Some(geometry) = table.get(GEOMETRY) {
-        options.large_rotations = geometry.choice(&[("nonlinear", true), ("linear", false)])?;
+        options.large_rotations = geometry.choice(&GEOMETRIES)?;
     }
     if let Some(plane) = table.get(PLANE) {
-        let normal = plane.choice(&[("xz", 1), ("xy", 2), ("yz", 0)])?;
+        let normal = plane.choice(&PLANES)?;
         held = std::array::from_fn(|dof| if dof < 3 { dof == normal } else { dof != normal + 3 });
     }
     options.step_scale = reader.given(&table, STEP_SCALE)?.unwrap_or(options.step_scale);

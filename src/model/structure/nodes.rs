@@ -7,11 +7,12 @@ use super::selection::{AT, GROUP, PART, REPEAT, Selection, WHERE, point_uses, re
 use crate::analysis::Link;
 use crate::diagnostic::{Result, position};
 use crate::mesh::{Neighbours, distance};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, Table};
 use crate::model::values::{Evaluator, Reader, Vector};
 
-pub const LINKS: Key = Key::new("links", "a list of rigid links");
-const TO: Key = Key::new("to", "the part to whose nearest nodes the selected ones are tied");
+pub const LINKS: Key = Key::new("links", "a list of rigid links")
+    .holds(&Holds::List(&Holds::Keys(&[&[AT, TO, PART, GROUP, WHERE, REPEAT]])));
+const TO: Key = Key::new("to", "the part to whose nearest nodes the selected ones are tied").holds(PART.holds);
 
 /// The mesh's nodes, followed by those that links add, and by the twins that hinges make.
 pub struct Nodes {
@@ -54,8 +55,7 @@ impl Nodes {
         }
 
         let mut links = Vec::new();
-        for table in root.tables(LINKS)? {
-            table.allow(&[AT, TO, PART, GROUP, WHERE, REPEAT])?;
+        for table in root.checked_tables(LINKS)? {
             let target = table.one_of(&[AT, TO])?;
             let added = match target.name {
                 "at" => nodes.link_to_point(reader, &table, evaluator)?,

@@ -3,12 +3,12 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::materials::{MaterialPlan, MaterialType};
+use super::materials::{MATERIALS, MaterialPlan, MaterialType};
 use super::{TYPE, polygon};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::Dimension;
 use crate::material::Material;
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, Names, PAIR, Table, variants};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 use crate::section::{Bars, BeamSection, Section, Shape, ShellSection};
 
@@ -16,27 +16,38 @@ const LENGTH: Dimension = Dimension::LENGTH;
 const MAX_CORNERS: usize = 1000;
 const MAX_ROW: usize = 1000;
 
-pub const SECTIONS: Key = Key::new("sections", "the table of sections");
-pub const MATERIAL: Key = Key::new("material", "the name of a material");
-const THICKNESS: Key = Key::new("thickness", "the shell's thickness").of(LENGTH).positive().usually(1e-4, 10.0);
-const LAYERS: Key = Key::new("layers", "the number of layers through the thickness").whole(2, 64);
-const SHAPES: Key = Key::new("shapes", "a list of rectangles and polygons");
-const BARS: Key = Key::new("bars", "a list of bars");
-const TORSION: Key = Key::new("torsion_constant", "St Venant's constant").of(Dimension::new(0, 4, 0)).positive();
+pub const SECTIONS: Key =
+    Key::new("sections", "the table of sections").holds(&Holds::Named(&Holds::Variants(|| variants(&FORMS))));
+pub const MATERIAL: Key = Key::new("material", "the name of a material")
+    .holds(&Holds::Name(&Names::new("material", |root| root.names(MATERIALS))))
+    .required();
+const THICKNESS: Key =
+    Key::new("thickness", "the shell's thickness").of(LENGTH).positive().usually(1e-4, 10.0).required();
+const LAYERS: Key = Key::new("layers", "the number of layers through the thickness").whole(2, 64).or(10.0);
+const SHAPES: Key = Key::new("shapes", "a list of rectangles and polygons")
+    .holds(&Holds::List(&Holds::Keys(&[&[MATERIAL, WIDTH, HEIGHT, POLYGON, Y, Z]])));
+const BARS: Key = Key::new("bars", "a list of bars")
+    .holds(&Holds::List(&Holds::Keys(&[&[NAME, MATERIAL, DIAMETER, COUNT, AREA, Y, Z, PRESTRAIN, SPACING]])));
+const TORSION: Key = Key::new("torsion_constant", "St Venant's constant")
+    .of(Dimension::new(0, 4, 0))
+    .positive()
+    .otherwise("that of the shapes");
 
 const EXPANSION: Key =
     Key::new("thermal_expansion", "the strain per kelvin").of(Dimension::PER_TEMPERATURE).or(1e-5).usually(1e-6, 1e-4);
-const STIRRUPS: Key = Key::new("stirrups", "the shear reinforcement, for the check of shear");
+const STIRRUPS: Key = Key::new("stirrups", "the shear reinforcement, for the check of shear")
+    .holds(&Holds::Keys(&[&[MATERIAL, LEGS, DIAMETER.required(), SPACING.required()]]));
 const LEGS: Key = Key::new("legs", "the number of legs of a stirrup").positive().or(2.0);
-const RATIO: Key = Key::new("ratio", "the area of shear reinforcement in a unit of area").between(0.0, 0.1);
+const RATIO: Key = Key::new("ratio", "the area of shear reinforcement in a unit of area").between(0.0, 0.1).required();
 
 const WIDTH: Key = Key::new("width", "the size along local y").of(LENGTH).positive().usually(1e-4, 60.0);
 const HEIGHT: Key = Key::new("height", "the size along local z").of(LENGTH).positive().usually(1e-4, 30.0);
-const POLYGON: Key = Key::new("polygon", "a list of corners [y, z]").of(LENGTH).usually(0.0, 60.0);
+const POLYGON: Key =
+    Key::new("polygon", "a list of corners [y, z]").of(LENGTH).usually(0.0, 60.0).holds(&Holds::List(&PAIR));
 const Y: Key = Key::new("y", "the position along local y").of(LENGTH).or(0.0).usually(0.0, 30.0);
 const Z: Key = Key::new("z", "the position along local z").of(LENGTH).or(0.0).usually(0.0, 20.0);
 
-const NAME: Key = Key::new("name", "the name by which degradation finds these bars");
+const NAME: Key = Key::new("name", "the name by which degradation finds these bars").text();
 pub const DIAMETER: Key = Key::new("diameter", "the diameter of one bar").of(LENGTH).positive().usually(5e-4, 0.5);
 pub const COUNT: Key = Key::new("count", "the number of bars").not_negative();
 const SPACING: Key = Key::new("spacing", "the distance between bars").of(LENGTH).positive().usually(5e-3, 20.0);
@@ -46,6 +57,25 @@ const AREA_PER_WIDTH: Key = Key::new("area", "the bars' area per width").of(LENG
 const ANGLE: Key = Key::new("angle", "the direction, from u").or(0.0).usually(0.0, 2.0 * PI + 1e-9);
 const PRESTRAIN: Key = Key::new("prestrain", "the bar's strain minus the concrete's").or(0.0).usually(0.0, 0.02);
 
+const SHELL_BARS: Key = BARS.holds(&Holds::List(&Holds::Keys(&[&[
+    NAME,
+    MATERIAL,
+    DIAMETER,
+    SPACING,
+    AREA_PER_WIDTH,
+    ANGLE,
+    Z,
+    PRESTRAIN,
+]])));
+const SHELL_STIRRUPS: Key = STIRRUPS.holds(&Holds::Keys(&[&[MATERIAL, RATIO]]));
+pub const SECTION_NAMES: Names = Names::new("section", |root| root.names(SECTIONS));
+
+/// Of the bars in all sections, whatever is wrong with those.
+pub fn bar_names(root: &Table) -> Vec<String> {
+    let sections = root.named(SECTIONS).into_iter().flatten().filter_map(|named| named.entry.table().ok());
+    sections.flat_map(|section| section.texts(BARS, NAME)).collect()
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     Shell,
@@ -54,8 +84,8 @@ pub enum Form {
 }
 
 const FORMS: [(&str, (Form, &[Key])); 3] = [
-    ("shell", (Form::Shell, &[TYPE, MATERIAL, THICKNESS, LAYERS, BARS, STIRRUPS, EXPANSION])),
-    ("beam", (Form::Beam, &[TYPE, SHAPES, BARS, TORSION, STIRRUPS, EXPANSION])),
+    ("shell", (Form::Shell, &[TYPE, MATERIAL, THICKNESS, LAYERS, SHELL_BARS, SHELL_STIRRUPS, EXPANSION])),
+    ("beam", (Form::Beam, &[TYPE, SHAPES.required(), BARS, TORSION, STIRRUPS, EXPANSION])),
     ("truss", (Form::Truss, &[TYPE, SHAPES, BARS, TORSION, EXPANSION])),
 ];
 
@@ -89,19 +119,22 @@ impl SectionPlan {
                 Form::Shell => Body::Shell {
                     material: read_material(reader, &table, materials, Some(MaterialType::Steel))?,
                     thickness: reader.number(&table, THICKNESS, Uses::ELEMENT)?,
-                    layers: reader.given(&table, LAYERS)?.map_or(10, |layers| layers as usize),
+                    layers: reader.fixed(&table, LAYERS)? as usize,
                 },
                 _ => Body::Line {
                     form,
                     shapes: table
-                        .tables(SHAPES)?
+                        .checked_tables(SHAPES)?
                         .iter()
                         .map(|one| ShapePlan::read(reader, one, materials))
                         .collect::<Result<_>>()?,
                     torsion_constant: reader.optional(&table, TORSION, Uses::ELEMENT)?,
                 },
             };
-            let bars = table.tables(BARS)?.into_iter().map(|bars| BarsPlan::read(reader, &bars, form, materials));
+            let bars = table
+                .checked_tables(if form == Form::Shell { SHELL_BARS } else { BARS })?
+                .into_iter()
+                .map(|bars| BarsPlan::read(reader, &bars, form, materials));
             Ok((
                 body,
                 bars.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect(),
@@ -202,13 +235,13 @@ struct StirrupsPlan {
 
 impl StirrupsPlan {
     fn read(reader: &Reader, section: &Table, form: Form, materials: &[MaterialPlan]) -> Result<Option<Self>> {
-        let keys: &[Key] = if form == Form::Shell { &[MATERIAL, RATIO] } else { &[MATERIAL, LEGS, DIAMETER, SPACING] };
-        let Some(table) = section.section(STIRRUPS, keys)? else { return Ok(None) };
+        let key = if form == Form::Shell { SHELL_STIRRUPS } else { STIRRUPS };
+        let Some(table) = section.section(key)? else { return Ok(None) };
         let material = read_material(reader, &table, materials, None)?;
         if materials[material].material_type != MaterialType::Steel {
             return Err(table.require(MATERIAL)?.error("stirrups are of steel"));
         }
-        let amounts = keys[1..].iter().map(|key| reader.number(&table, *key, Uses::ELEMENT));
+        let amounts = key.holds.keys().into_iter().skip(1).map(|key| reader.number(&table, key, Uses::ELEMENT));
         Ok(Some(Self { material, amounts: amounts.collect::<Result<_>>()? }))
     }
 
@@ -253,7 +286,6 @@ enum Outline {
 
 impl ShapePlan {
     fn read(reader: &Reader, table: &Table, materials: &[MaterialPlan]) -> Result<Self> {
-        table.allow(&[MATERIAL, WIDTH, HEIGHT, POLYGON, Y, Z])?;
         let number = |key| reader.number(table, key, Uses::ELEMENT);
         let outline = match table.get(POLYGON) {
             None => Outline::Rectangle(Box::new([number(WIDTH)?, number(HEIGHT)?])),
@@ -317,9 +349,7 @@ pub struct BarsPlan {
 impl BarsPlan {
     /// A row in a beam gives one for each of its bars, so that each has its own exposure.
     fn read(reader: &Reader, table: &Table, form: Form, materials: &[MaterialPlan]) -> Result<Vec<Self>> {
-        let (many, area, across) =
-            if form == Form::Shell { (SPACING, AREA_PER_WIDTH, ANGLE) } else { (COUNT, AREA, Y) };
-        table.allow(&[NAME, MATERIAL, DIAMETER, many, area, across, Z, PRESTRAIN, SPACING])?;
+        let (many, area) = if form == Form::Shell { (SPACING, AREA_PER_WIDTH) } else { (COUNT, AREA) };
         if form == Form::Shell || table.get(SPACING).is_none() {
             return Ok(vec![Self::read_one(reader, table, [many, area], materials)?]);
         }

@@ -1,15 +1,18 @@
 //! `at`, `part`, `group`, `where` and `repeat`: which nodes or elements an entry is about. The nominal sample decides.
 
+use super::PART_NAMES;
 use crate::diagnostic::{Diagnostic, Result, Span, position, quoted};
 use crate::expr::Dimension;
 use crate::mesh::{Element, Group, Label, Mesh};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, POINT, Table};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
-pub const AT: Key = Key::new("at", "a point [x, y, z]").of(Dimension::LENGTH);
-pub const PART: Key = Key::new("part", "the name of a part, or a list of them");
+pub const AT: Key = Key::new("at", "a point [x, y, z]").of(Dimension::LENGTH).holds(&POINT);
+pub const PART: Key =
+    Key::new("part", "the name of a part, or a list of them").holds(&Holds::OneOrMore(&Holds::Name(&PART_NAMES)));
 pub const WHERE: Key = Key::new("where", "a condition on the position of nodes");
-pub const GROUP: Key = Key::new("group", "the name or number of a physical group of a mesh, or a list of them");
+pub const GROUP: Key = Key::new("group", "the name or number of a physical group of a mesh, or a list of them")
+    .holds(&Holds::OneOrMore(&Holds::Scalar));
 /// The keys that [`Selection::read`] reads.
 pub const SELECTION: [Key; 3] = [PART, GROUP, WHERE];
 pub const REPEAT: Key = Key::new("repeat", "the number of copies, which `i` counts").whole(1, 100_000);

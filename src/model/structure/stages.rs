@@ -1,31 +1,37 @@
 //! `[[stages]]`: what happens to the structure, in order.
 
-use super::TYPE;
 use super::erection::{ADD, Inventory, REMOVE};
 use super::loads::{FACTORS, Factors, Loads, locate};
 use super::nodes::read_direction;
 use super::selection::AT;
+use super::{DIRECTION, TYPE};
 use crate::analysis::{Change, Control, Layout, Stage, StageKind};
 use crate::diagnostic::{Diagnostic, Result, Span, figure};
 use crate::expr::Dimension;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Names, Table, variants};
 use crate::model::values::{Evaluator, Number, Reader, Setting, Uses, Vector};
 
-pub const STAGES: Key = Key::new("stages", "the list of stages, in the order in which they run");
-pub const NAME: Key = Key::new("name", "the name by which outputs refer to the stage");
+pub const STAGES: Key = Key::new("stages", "the list of stages, in the order in which they run")
+    .holds(&Holds::List(&Holds::Variants(|| variants(&TYPES))));
+pub const NAME: Key = Key::new("name", "the name by which outputs refer to the stage").text().required();
 const STEPS: Key = Key::new("steps", "the least number of steps").whole(1, 1_000_000);
 const LIMIT: Key = Key::new("limit", "a condition that ends the stage");
-const CONTROL: Key = Key::new("control", "the displacement at which the stage ends");
-const DOF: Key = Key::new("dof", "the controlled direction: ux, uy, uz, rx, ry or rz");
-const TO: Key = Key::new("to", "the change of the controlled displacement in this stage");
-const UNTIL: Key = Key::new("until", "the age at which the stage ends at the latest").of(Dimension::TIME).positive();
-const TOLERANCE: Key = Key::new("tolerance", "the precision of the life").of(Dimension::TIME).positive();
+const CONTROL: Key =
+    Key::new("control", "the displacement at which the stage ends").holds(&Holds::Keys(&[&[AT, DOF, TO]]));
+const DOF: Key = Key::new("dof", "the controlled direction").holds(&DIRECTION);
+const TO: Key = Key::new("to", "the change of the controlled displacement in this stage").required();
+const UNTIL: Key =
+    Key::new("until", "the age at which the stage ends at the latest").of(Dimension::TIME).positive().required();
+const TOLERANCE: Key =
+    Key::new("tolerance", "the precision of the life").of(Dimension::TIME).positive().otherwise("0.1 a");
 
-const MODES: Key = Key::new("modes", "the number of modes to find").whole(1, MOST_MODES);
-const MASSES: Key = Key::new("masses", "the load cases whose weight swings along, as in { surfacing = 1 }");
+const MODES: Key = Key::new("modes", "the number of modes to find").whole(1, MOST_MODES).or(6.0);
+const MASSES: Key =
+    Key::new("masses", "the load cases whose weight swings along, as in { surfacing = 1 }").holds(FACTORS.holds);
 
+pub const STAGE_NAMES: Names = Names::new("stage", |root| root.texts(STAGES, NAME));
 pub const MOST_MODES: usize = 100;
-const DEFAULT_MODES: usize = 6;
+
 /// In years.
 const DEFAULT_TOLERANCE: f64 = 0.1;
 
@@ -41,11 +47,11 @@ pub enum StageType {
 
 const TYPES: [(&str, (StageType, &[Key])); 6] = [
     ("static", (StageType::Static, &[NAME, TYPE, FACTORS, ADD, REMOVE, STEPS, LIMIT])),
-    ("collapse", (StageType::Collapse, &[NAME, TYPE, FACTORS, CONTROL, STEPS, LIMIT])),
+    ("collapse", (StageType::Collapse, &[NAME, TYPE, FACTORS.required(), CONTROL, STEPS, LIMIT])),
     ("lifetime", (StageType::Lifetime, &[NAME, TYPE, UNTIL, TOLERANCE, LIMIT])),
     ("wait", (StageType::Wait, &[NAME, TYPE, UNTIL, TOLERANCE])),
     ("modal", (StageType::Modal, &[NAME, TYPE, MODES, MASSES])),
-    ("buckling", (StageType::Buckling, &[NAME, TYPE, FACTORS, MODES])),
+    ("buckling", (StageType::Buckling, &[NAME, TYPE, FACTORS.required(), MODES])),
 ];
 
 impl StageType {
@@ -71,6 +77,12 @@ pub fn declare<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Result<()> {
         reader.stages.push((name, stage_type));
     }
     Ok(())
+}
+
+/// The stages whose names and types can be read.
+pub fn sketch<'a>(root: &Table<'a>) -> Vec<(&'a str, StageType)> {
+    let stage = |table: &Table<'a>| Some((table.get(NAME)?.text().ok()?, table.get(TYPE)?.choice(&TYPES).ok()?.0));
+    root.tables(STAGES).iter().flatten().filter_map(stage).collect()
 }
 
 pub struct StagePlan {
@@ -118,11 +130,11 @@ impl StagePlan {
             }
             StageType::Modal | StageType::Buckling => {
                 let (key, required) = if stage_type == StageType::Modal { (MASSES, false) } else { (FACTORS, true) };
-                let count = reader.given(table, MODES)?.map_or(DEFAULT_MODES, |count| count as usize);
+                let count = reader.fixed(table, MODES)? as usize;
                 Task::Modes { loads: loads.read_forces(reader, table, key, required)?, count }
             }
             StageType::Collapse => {
-                let control = table.section(CONTROL, &[AT, DOF, TO])?;
+                let control = table.section(CONTROL)?;
                 let control = control.map(|table| ControlPlan::read(reader, &table).map(Box::new)).transpose()?;
                 Task::Collapse { loads: loads.read_forces(reader, table, FACTORS, true)?, steps, control }
             }

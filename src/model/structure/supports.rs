@@ -2,33 +2,46 @@
 
 use std::ops::Range;
 
-use super::DIRECTIONS;
 use super::nodes::{Nodes, read_direction};
 use super::selection::{AT, GROUP, PART, REPEAT, Selection, WHERE};
+use super::{DIRECTION, DIRECTIONS};
 use crate::analysis::{Cell, Joint, Spring, Topology};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::Dimension;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
-pub const SUPPORTS: Key = Key::new("supports", "a list of supports");
-pub const HINGES: Key = Key::new("hinges", "a list of hinges");
-const NAME: Key = Key::new("name", "the name by which stages add and remove it");
-const FIX: Key = Key::new("fix", "a list of the directions held: ux, uy, uz, rx, ry, rz");
-const RELEASE: Key = Key::new("release", "a list of the directions set free: ux, uy, uz, rx, ry, rz");
-const SPRINGS: Key = Key::new("springs", "the stiffness at each node by direction, as in { uz = \"500 MN/m\" }");
-const LIFT_OFF: Key = Key::new("lift_off", "whether it can only push upwards");
+pub const SUPPORTS: Key = Key::new("supports", "a list of supports")
+    .holds(&Holds::List(&Holds::Keys(&[&[NAME, AT, PART, GROUP, WHERE, REPEAT, FIX, SPRINGS, LIFT_OFF]])));
+pub const HINGES: Key = Key::new("hinges", "a list of hinges")
+    .holds(&Holds::List(&Holds::Keys(&[&[NAME, AT, PART, GROUP, WHERE, REPEAT, RELEASE, SPRINGS, LIFT_OFF]])));
+const NAME: Key = Key::new("name", "the name by which stages add and remove it").text();
+const FIX: Key =
+    Key::new("fix", "a list of the directions held: ux, uy, uz, rx, ry, rz").holds(&Holds::OneOrMore(&DIRECTION));
+const RELEASE: Key =
+    Key::new("release", "a list of the directions set free: ux, uy, uz, rx, ry, rz").holds(FIX.holds).required();
+const SPRINGS: Key = Key::new("springs", "the stiffness at each node by direction, as in { uz = \"500 MN/m\" }")
+    .holds(&Holds::Keys(&[&STIFFNESSES]));
+const LIFT_OFF: Key = Key::new("lift_off", "whether it can only push upwards").truth().otherwise("`false`");
+
+const STIFFNESSES: [Key; 6] = by_direction([
+    Key::new("", "the force for a unit of displacement").of(Dimension::LINE_FORCE).not_negative(),
+    Key::new("", "the moment for a radian").of(Dimension::MOMENT).not_negative(),
+]);
 
 /// A number for some of the six directions.
 pub type ByDirection = Box<[Option<Number>; 6]>;
 
-/// `kinds` are the keys of a translation and of a rotation, but for their names.
-pub fn read_by_direction(reader: &Reader, table: &Table, key: Key, kinds: [Key; 2]) -> Result<ByDirection> {
-    let mut keys = DIRECTIONS.map(|(_, dof)| kinds[dof / 3]);
-    keys.iter_mut().zip(DIRECTIONS).for_each(|(key, (name, _))| key.name = name);
+/// The keys of the six directions, from those of a translation and of a rotation.
+pub const fn by_direction([shift, turn]: [Key; 2]) -> [Key; 6] {
+    let [ux, uy, uz, rx, ry, rz] = DIRECTIONS;
+    [shift.named(ux.0), shift.named(uy.0), shift.named(uz.0), turn.named(rx.0), turn.named(ry.0), turn.named(rz.0)]
+}
+
+pub fn read_by_direction(reader: &Reader, table: &Table, key: Key) -> Result<ByDirection> {
     let mut numbers = ByDirection::default();
-    if let Some(given) = table.section(key, &keys)? {
-        for (number, key) in numbers.iter_mut().zip(keys) {
+    if let Some(given) = table.section(key)? {
+        for (number, key) in numbers.iter_mut().zip(key.holds.keys()) {
             *number = reader.optional(&given, key, Uses::SAMPLE | Uses::POSITION)?;
         }
         if numbers.iter().all(Option::is_none) {
@@ -69,8 +82,7 @@ fn read_directions(table: &Table, key: Key) -> Result<[bool; 6]> {
 
 impl SpringPlan {
     fn read(reader: &Reader, table: &Table, rigid: [bool; 6], rule: &str) -> Result<Self> {
-        let kinds = [Dimension::LINE_FORCE, Dimension::MOMENT].map(|dimension| SPRINGS.of(dimension).not_negative());
-        let stiffness = read_by_direction(reader, table, SPRINGS, kinds)?;
+        let stiffness = read_by_direction(reader, table, SPRINGS)?;
         if let Some(both) = stiffness.iter().zip(rigid).find_map(|(spring, rigid)| spring.as_ref().filter(|_| rigid)) {
             return Err(Diagnostic::new(
                 &both.span,
@@ -99,8 +111,7 @@ impl Supports {
         let mut supports = Self::default();
         let name = |table: &Table| table.get(NAME).map(|entry| entry.text().map(String::from)).transpose();
         topology.fixed = vec![[false; 6]; nodes.nominal.len()];
-        for table in root.tables(SUPPORTS)? {
-            table.allow(&[NAME, AT, PART, GROUP, WHERE, REPEAT, FIX, SPRINGS, LIFT_OFF])?;
+        for table in root.checked_tables(SUPPORTS)? {
             table.get(SPRINGS).map_or_else(|| table.require(FIX), Ok)?;
             let mut plan = SpringPlan::read(reader, &table, read_directions(&table, FIX)?, "take it out of `fix`")?;
             let (name, held) = (name(&table)?, nodes.pick(reader, &table, evaluator)?);
@@ -114,8 +125,7 @@ impl Supports {
             let joints = supports.add(plan, joints.collect(), topology);
             supports.staged.extend(name.map(|name| Staged { name, joints, is_lock: false }));
         }
-        for table in root.tables(HINGES)? {
-            table.allow(&[NAME, AT, PART, GROUP, WHERE, REPEAT, RELEASE, SPRINGS, LIFT_OFF])?;
+        for table in root.checked_tables(HINGES)? {
             table.require(RELEASE)?;
             let (released, joints) =
                 (read_directions(&table, RELEASE)?, split(reader, &table, evaluator, nodes, topology)?);

@@ -13,17 +13,21 @@ use crate::analysis::{Bond, Cell, Hosts, Jacking, Station, Tendon, Topology};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::Dimension;
 use crate::material::Material;
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, POINT, Table, variants, words};
 use crate::model::values::{Evaluator, Number, Reader, Uses, Vector};
 
 const LENGTH: Dimension = Dimension::LENGTH;
 
-pub const TENDONS: Key = Key::new("tendons", "the table of tendons");
-const CURVE: Key = Key::new("curve", "[x, y, z] as expressions in u").of(LENGTH);
-const POINTS: Key = Key::new("points", "the anchorages and the deviators between them, each [x, y, z]").of(LENGTH);
+pub const TENDONS: Key =
+    Key::new("tendons", "the table of tendons").holds(&Holds::Named(&Holds::Variants(|| variants(&TYPES))));
+const CURVE: Key = Key::new("curve", "[x, y, z] as expressions in u").of(LENGTH).holds(&POINT);
+const POINTS: Key = Key::new("points", "the anchorages and the deviators between them, each [x, y, z]")
+    .of(LENGTH)
+    .holds(&Holds::List(&POINT));
 const FORCE: Key = Key::new("force", "the force at the jack").of(Dimension::FORCE).not_negative();
 const STRESS: Key = Key::new("stress", "the stress at the jack").of(Dimension::STRESS).not_negative().usually(1e7, 3e9);
-const JACK: Key = Key::new("jack", "the end from which it is stressed: start, end or both");
+const JACK: Key =
+    Key::new("jack", "the end from which it is stressed").holds(&Holds::Word(|| words(&JACKS))).otherwise("`start`");
 const FRICTION: Key = Key::new("friction", "the coefficient of friction in the duct").between(0.0, 1.0).or(0.0);
 const WOBBLE: Key = Key::new("wobble", "the unintended angle per length")
     .of(Dimension::new(0, -1, 0))
@@ -46,6 +50,8 @@ const TYPES: [(&str, (Bond, &[Key])); 4] = [
     ("unbonded", (Bond::Unbonded, IN_DUCT)),
     ("external", (Bond::External, IN_DUCT)),
 ];
+
+const JACKS: [(&str, [bool; 2]); 3] = [("start", [true, false]), ("end", [false, true]), ("both", [true, true])];
 
 pub struct TendonPlan {
     pub name: String,
@@ -115,7 +121,6 @@ impl TendonPlan {
         if amount.name == COUNT.name {
             table.require(DIAMETER)?;
         }
-        let ends = [("start", [true, false]), ("end", [false, true]), ("both", [true, true])];
         let [friction, wobble, slip, transfer] =
             [FRICTION, WOBBLE, SLIP, TRANSFER].map(|key| reader.number(table, key, uses));
         Ok(Self {
@@ -127,7 +132,7 @@ impl TendonPlan {
             material,
             amount: reader.value(amount, uses)?,
             pull: reader.value(table.one_of(&[FORCE, STRESS])?, uses)?,
-            ends: table.get(JACK).map_or(Ok([true, false]), |jack| jack.choice(&ends))?,
+            ends: table.get(JACK).map_or(Ok([true, false]), |jack| jack.choice(&JACKS))?,
             losses: [friction?, wobble?, slip?, transfer?],
             profile,
             stations: Vec::new(),

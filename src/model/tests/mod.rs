@@ -36,6 +36,17 @@ type = "static"
 loads = { q = 1 }
 "#;
 
+/// Those of `models/`, and of the folders in `validation/`.
+pub(super) fn model_files() -> Vec<Source> {
+    let within =
+        |folder: std::path::PathBuf| folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<_> = within("validation".into()).chain(["models".into()]).flat_map(within).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "toml"));
+    paths.sort();
+    assert!(paths.len() > 100);
+    paths.iter().map(|path| Source::read(path).unwrap()).collect()
+}
+
 fn source(text: &str) -> Source {
     Source::new("model.toml", &format!("format = 1\n{text}"))
 }

@@ -6,13 +6,15 @@ use super::Traffic;
 use super::effects::{self, EFFECT, SENSE, Within, governing};
 use crate::analysis::Load;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table, words};
 use crate::model::structure::LOADS;
 use crate::model::values::{Evaluator, Reader, Uses};
 use crate::traffic::Placing;
 
-const MODEL: Key = Key::new("traffic", "the name of a load model");
-const ONLY: Key = Key::new("only", "vehicles or pressure");
+const MODEL: Key = Key::new("traffic", "the name of a load model").text();
+const ONLY: Key =
+    Key::new("only", "the one part of the load model to apply").holds(&Holds::Word(|| words(&PARTS))).otherwise("both");
+const PARTS: [(&str, Only); 2] = [("vehicles", Only::Vehicles), ("pressure", Only::Pressure)];
 /// The first marks such an entry.
 pub const TRAFFIC_LOAD_KEYS: [Key; 4] = [MODEL, EFFECT, SENSE, ONLY];
 
@@ -43,8 +45,7 @@ impl TrafficLoad {
         let traffic = reader.traffic.require(entry.name, &entry.span())?.clone();
         let (model, effect) =
             (traffic.models.choose(entry)?, effects::choose(table.require(EFFECT)?, &traffic.effects)?);
-        let only =
-            table.get(ONLY).map(|entry| entry.choice(&[("vehicles", Only::Vehicles), ("pressure", Only::Pressure)]));
+        let only = table.get(ONLY).map(|entry| entry.choice(&PARTS));
         let (sense, only) = (traffic.effects[effect].sense(Some(table))?, only.transpose()?);
         let mut load = Self { traffic, effect, model, sense, only, placing: Placing::default(), loads: Vec::new() };
         (load.placing, load.loads) = load.place(None)?;

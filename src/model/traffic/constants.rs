@@ -6,18 +6,22 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Dimension, Kind, System, Unit};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, Table};
 use crate::model::values::{Basis, Evaluator, Reader, Sample, Uses};
 use crate::traffic::Growth;
 
 pub const GRAVITY: f64 = 9.81;
-pub const UNIT: Key = Key::new("unit", "the unit in which it is shown");
-pub const FILE: Key = Key::new("file", "a file, relative to the model file");
+pub const UNIT: Key = Key::new("unit", "the unit in which it is shown").text();
+pub const FILE: Key = Key::new("file", "a file, relative to the model file").text();
 pub const SHARE: Key = Key::new("share", "its share, in proportion to those of the others").not_negative().or(1.0);
-pub const GROWTH: Key = Key::new("growth", "factors on the volume and the weights, as expressions in t");
+pub const GROWTH: Key = Key::new("growth", "factors on the volume and the weights, as expressions in t")
+    .holds(&Holds::Keys(&[&[VOLUME, WEIGHT, UNTIL]]));
 const VOLUME: Key = Key::new("volume", "the factor on the number of lorries").between(1e-3, 1e3).or(1.0);
 const WEIGHT: Key = Key::new("weight", "the factor on their weights").between(1e-3, 1e3).or(1.0);
-const UNTIL: Key = Key::new("until", "the age from which the traffic stays as it is").of(Dimension::TIME).positive();
+const UNTIL: Key = Key::new("until", "the age from which the traffic stays as it is")
+    .of(Dimension::TIME)
+    .positive()
+    .otherwise("100 a");
 /// In years.
 const DEFAULT_UNTIL: f64 = 100.0;
 const AGES: u32 = 1000;
@@ -102,7 +106,7 @@ impl<'a> Constants<'a> {
     }
 
     pub fn growth(&self, table: &Table) -> Result<Arc<Growth>> {
-        let Some(table) = table.section(GROWTH, &[VOLUME, WEIGHT, UNTIL])? else { return Ok(Arc::default()) };
+        let Some(table) = table.section(GROWTH)? else { return Ok(Arc::default()) };
         let until = self.years(&table, UNTIL)?.unwrap_or(DEFAULT_UNTIL);
         let [volume, weight] = [VOLUME, WEIGHT].map(|key| self.reader.number(&table, key, Uses::TIME));
         let (volume, weight, ages) = (volume?, weight?, (0..=AGES).map(|k| until * f64::from(k) / f64::from(AGES)));

@@ -2,15 +2,17 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::TrafficLoad;
+use super::cycles::CYCLES;
+use super::{TrafficLoad, names_of};
 use crate::degradation::fatigue::{Counted, SnCurve};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::Node;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Names, Table};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 use crate::traffic::{Cycles, Miner};
 
-pub const COUNTED: Key = Key::new("traffic", "the name of a count in [traffic.cycles]");
+pub const COUNTED: Key = Key::new("traffic", "the name of a count in [traffic.cycles]")
+    .holds(&Holds::Name(&Names::new("count of cycles", |root| names_of(root, CYCLES))));
 pub const REFERENCE: Key = Key::new("reference", "the range of the counted effect that `loads` cause").positive();
 
 pub struct CountedPlan {

@@ -9,13 +9,17 @@ use super::models::{MODEL, Models};
 use super::streams::{self, STREAM, StreamPlan, Y};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, Kind, System, Unit};
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, Table, VALUES};
 use crate::model::values::Uses;
 use crate::traffic::{Cycles, Growth, LoadModel, Outcome, Spectrum};
 
-pub const CYCLES: Key = Key::new("cycles", "the table of rainflow counts");
-const HISTORY: Key = Key::new("history", "the values of an effect, in the order of time");
-const REPEATS: Key = Key::new("repeats", "whether the history repeats for ever, so that all its cycles are whole");
+pub const CYCLES: Key = Key::new("cycles", "the table of rainflow counts").holds(&Holds::Named(&Holds::Keys(&[&[
+    STREAM, MODEL, HISTORY, EFFECT, Y, REPEATS, LORRIES, CATEGORY, GROWTH, UNIT,
+]])));
+const HISTORY: Key = Key::new("history", "the values of an effect, in the order of time").holds(&VALUES);
+const REPEATS: Key = Key::new("repeats", "whether the history repeats for ever, so that all its cycles are whole")
+    .truth()
+    .otherwise("`false`");
 const LORRIES: Key = Key::new("lorries", "how often a lorry or the history comes, as \"0.5e6 /a\"")
     .of(Dimension::FREQUENCY)
     .not_negative();
@@ -66,7 +70,7 @@ impl CyclesPlan {
         models: &Models,
         streams: &mut [StreamPlan],
     ) -> Result<Self> {
-        let table = entry.table_of(&[STREAM, MODEL, HISTORY, EFFECT, Y, REPEATS, LORRIES, CATEGORY, GROWTH, UNIT])?;
+        let table = entry.checked_table()?;
         let given = table.one_of(&[STREAM, MODEL, HISTORY])?;
         let (origin, effect, unit) = if given.name == HISTORY.name {
             table.exclude(&[EFFECT, Y], given.name)?;

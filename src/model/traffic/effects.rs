@@ -3,27 +3,32 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Traffic;
 use super::constants::{Constants, FILE, UNIT};
 use super::results::Sum;
 use super::road::RoadPlan;
 use super::site::{Site, offsets};
 use super::tabulated;
+use super::{Traffic, names_of};
 use crate::diagnostic::{Diagnostic, Result, Span, figure};
 use crate::expr::{Dimension, Kind, Unit};
-use crate::model::input::{Entry, Key, Named, Table};
+use crate::model::input::{Entry, Holds, Key, NUMBERS, Named, Names, Table, words};
 use crate::model::structure::Blueprint;
 use crate::model::values::{Basis, Evaluator, Number, Sample, Uses};
 use crate::traffic::{Placing, Surface, place};
 
-pub const EFFECTS: Key = Key::new("effects", "the table of effects, each with its influence line");
-pub const EFFECT: Key = Key::new("effect", "the name of an effect in [traffic.effects]");
-pub const SENSE: Key = Key::new("sense", "max for the greatest effect, or min for the least");
-const RESULT: Key = Key::new("result", "a result of the structure, as moment_y(20 m, 0, 0)");
-const TABLE: Key = Key::new("table", "the rows [x, ordinate] or [x, y, ordinate]");
+pub const EFFECTS: Key = Key::new("effects", "the table of effects, each with its influence line")
+    .holds(&Holds::Named(&Holds::Keys(&[&[RESULT, TABLE, FILE, FACTOR, REPEAT, UNIT]])));
+pub const EFFECT: Key = Key::new("effect", "the name of an effect in [traffic.effects]")
+    .holds(&Holds::Name(&Names::new("effect", |root| names_of(root, EFFECTS))));
+pub const SENSE: Key = Key::new("sense", "max for the greatest effect, or min for the least")
+    .holds(&Holds::Word(|| words(&SENSES)))
+    .otherwise("that of the largest ordinate");
+const RESULT: Key = Key::new("result", "a result of the structure, as moment_y(20 m, 0, 0)").text();
+const TABLE: Key = Key::new("table", "the rows [x, ordinate] or [x, y, ordinate]").holds(&Holds::List(&NUMBERS));
 const FACTOR: Key = Key::new("factor", "a factor on the ordinates, in x along the road and y across it");
 const REPEAT: Key = Key::new("repeat", "the number of sections, which `i` counts").whole(1, 1000);
 
+const SENSES: [(&str, f64); 2] = [("max", 1.0), ("min", -1.0)];
 /// The shares of its peak to within which a surface follows the structure: on beams, and on shells.
 const TOLERANCES: [f64; 2] = [2e-6, 1e-3];
 
@@ -119,7 +124,7 @@ impl Effect {
     }
 
     fn read(input: &Constants, Named { span, entry }: &Named, road: &RoadPlan) -> Result<Self> {
-        let table = entry.table_of(&[RESULT, TABLE, FILE, FACTOR, REPEAT, UNIT])?;
+        let table = entry.checked_table()?;
         let (given, repeat) = (table.one_of(&[RESULT, TABLE, FILE])?, input.given(&table, REPEAT)?);
         let copy = if repeat.is_some() { Uses::COPY } else { Uses::NOTHING };
         let (origin, kind) = if given.name == RESULT.name {
@@ -166,7 +171,7 @@ impl Effect {
         let peak = |section: &&Section| section.surface.ordinates.iter().fold(0.0, |most, y| y.abs().max(most));
         let largest = self.sections.iter().reduce(|best, next| if peak(&next) > peak(&best) { next } else { best });
         match table.and_then(|table| table.get(SENSE)) {
-            Some(entry) => entry.choice(&[("max", 1.0), ("min", -1.0)]),
+            Some(entry) => entry.choice(&SENSES),
             None => Ok(largest.map_or(1.0, |section| section.surface.sense())),
         }
     }

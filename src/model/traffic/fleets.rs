@@ -5,20 +5,26 @@ use super::models::{SPACINGS, find, read_spacings};
 use super::records::{self, FORMAT, SKIP_BAD};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::Dimension;
-use crate::model::input::{Entry, Key, Named, Table};
+use crate::model::input::{Entry, Holds, Key, NUMBERS, Named, PAIR, Table};
 use crate::traffic::{self, Body, Class, Fleet, Mode};
 
-pub const FLEETS: Key = Key::new("fleets", "the table of fleets");
-pub const FLEET: Key = Key::new("fleet", "the name of a fleet, or several with their shares");
-const CLASSES: Key = Key::new("classes", "a list of classes of lorries");
-const LIMITS: Key = weight("limits", "the least and the greatest weight");
+pub const FLEETS: Key = Key::new("fleets", "the table of fleets")
+    .holds(&Holds::Named(&Holds::Keys(&[&[CLASSES, LIMITS, FILE, FORMAT, SKIP_BAD, SCATTER]])));
+pub const FLEET: Key = Key::new("fleet", "the name of a fleet, or several with their shares")
+    .holds(&Holds::Either(&[Holds::Text, Holds::Named(&Holds::Value)]));
+const CLASSES: Key = Key::new("classes", "a list of classes of lorries")
+    .holds(&Holds::OneOrMore(&Holds::Keys(&[&[SHARE, AXLES, SPACINGS, WEIGHT]])));
+const LIMITS: Key = weight("limits", "the least and the greatest weight").holds(&PAIR);
 const SCATTER: Key =
     Key::new("scatter", "the coefficient of variation about each recorded weight").between(0.0, 0.5).or(0.0);
-const AXLES: Key = Key::new("axles", "the axles' shares of the weight, in proportion").not_negative();
-const WEIGHT: Key =
-    weight("weight", "the gross weight: a value, { mean, sd }, or a list of { share, mean, sd }").positive();
-const MEAN: Key = weight("mean", "the mean weight").positive();
-const SD: Key = weight("sd", "the standard deviation of the weight").usually(100.0, 1e7);
+const AXLES: Key =
+    Key::new("axles", "the axles' shares of the weight, in proportion").not_negative().holds(&NUMBERS).required();
+const WEIGHT: Key = weight("weight", "the gross weight: a value, { mean, sd }, or a list of { share, mean, sd }")
+    .positive()
+    .holds(&Holds::OneOrMore(&Holds::Either(&[Holds::Value, Holds::Keys(&[&[SHARE, MEAN, SD]])])))
+    .required();
+const MEAN: Key = weight("mean", "the mean weight").positive().required();
+const SD: Key = weight("sd", "the standard deviation of the weight").usually(100.0, 1e7).required();
 
 /// Of the draws of a class, the least share that must fall within the limits.
 const LEAST_ACCEPTED: f64 = 0.01;
@@ -36,7 +42,7 @@ impl Fleets {
             if find("", entry.name, &span, fleets.names()).is_ok() {
                 return Err(Diagnostic::new(&span, format!("there is already a fleet named `{}`", entry.name)));
             }
-            let table = entry.table_of(&[CLASSES, LIMITS, FILE, FORMAT, SKIP_BAD, SCATTER])?;
+            let table = entry.checked_table()?;
             let given = table.one_of(&[CLASSES, FILE])?;
             let mut fleet: Fleet = if given.name == FILE.name {
                 table.exclude(&[LIMITS], FILE.name)?;
@@ -78,7 +84,7 @@ impl Fleets {
 }
 
 fn read_class(input: &Constants, entry: Entry, limits: [f64; 2]) -> Result<Class> {
-    let table = entry.table_of(&[SHARE, AXLES, SPACINGS, WEIGHT])?;
+    let table = entry.checked_table()?;
     let (axles, weight) = (table.require(AXLES)?, table.require(WEIGHT)?);
     let mut loads = input.list(axles)?;
     normalise(axles, loads.iter_mut())?;
@@ -86,7 +92,7 @@ fn read_class(input: &Constants, entry: Entry, limits: [f64; 2]) -> Result<Class
         if !entry.is_table() {
             return Ok(Mode { share: 1.0, mean: input.weight(entry)?, sd: 0.0 });
         }
-        let table = entry.table_of(&[SHARE, MEAN, SD])?;
+        let table = entry.checked_table()?;
         Ok(Mode {
             share: input.number(&table, SHARE)?,
             mean: input.weight(table.require(MEAN)?)?,

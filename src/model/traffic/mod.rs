@@ -37,16 +37,17 @@ pub use questions::Question;
 use road::RoadPlan;
 use streams::{STREAMS, StreamPlan};
 pub use summary::*;
-pub use variable::{OF, read_variable};
+pub use variable::{OF, VARIABLE_KEYS, WORD, read_variable};
 
-use super::input::{Key, Source, Table};
+use super::input::{Document, Holds, Key, Source, Table};
 use super::load::{Prepared, prepare};
 use super::structure::{self, Blueprint};
 use super::values::{Basis, Reader, Sample, Uses};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{System, is_name};
 
-pub(super) const TRAFFIC: Key = Key::new("traffic", "the road, and what drives over it");
+pub(super) const TRAFFIC: Key = Key::new("traffic", "the road, and what drives over it")
+    .holds(&Holds::Keys(&[&road::KEYS, &[DAYS_PER_YEAR, COMPARE, EFFECTS, MODELS, FLEETS, STREAMS, EXTREMES, CYCLES]]));
 const DAYS_PER_YEAR: Key =
     Key::new("days_per_year", "the days of a year that have traffic").between(1.0, 366.0).or(250.0);
 
@@ -99,14 +100,9 @@ impl Acquaintance<'_> {
     }
 }
 
-fn section<'a>(root: &Table<'a>) -> Result<Option<Table<'a>>> {
-    let own = [DAYS_PER_YEAR, COMPARE, EFFECTS, MODELS, FLEETS, STREAMS, EXTREMES, CYCLES];
-    root.section(TRAFFIC, &[&road::KEYS[..], &own].concat())
-}
-
 /// Notes the names that have results. Those of the stages must be known.
 pub(super) fn declare<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Result<()> {
-    let Some(table) = section(root)? else { return Ok(()) };
+    let Some(table) = root.section(TRAFFIC)? else { return Ok(()) };
     for named in [table.named(EFFECTS)?, table.named(EXTREMES)?, table.named(CYCLES)?].concat() {
         let name = named.entry.name;
         let is_taken = name == "structure" || reader.stages.iter().any(|(stage, _)| *stage == name);
@@ -119,11 +115,17 @@ pub(super) fn declare<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Result<(
     Ok(())
 }
 
+/// The names in one of the tables of `[traffic]`, whatever is wrong with that.
+fn names_of(root: &Table, key: Key) -> Vec<String> {
+    root.get(TRAFFIC).and_then(|traffic| traffic.table().ok()).map_or(Vec::new(), |traffic| traffic.names(key))
+}
+
 impl Traffic {
     /// Makes the traffic of a file, if it has any, known to the reader.
-    pub(super) fn introduce(source: &Source, root: &Table, outer: &mut Reader) -> Result<()> {
-        let Some(table) = section(root)? else { return Ok(()) };
-        let document = structure::unloaded(source.parse()?);
+    pub(super) fn introduce(source: &Source, document: &Document, outer: &mut Reader) -> Result<()> {
+        let root = &Table::root(document)?;
+        let Some(table) = root.section(TRAFFIC)? else { return Ok(()) };
+        let document = structure::unloaded(document.clone());
         let (unloaded, mut reader) = (Table::root(&document)?, Reader::new(source, System::Si));
         let Prepared { basis, nominal, geometry, .. } = prepare(&mut reader, root)?;
         if reader.system == System::Own {

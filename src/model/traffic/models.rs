@@ -4,37 +4,51 @@ use super::constants::Constants;
 use super::road::{IMPACT, RoadPlan};
 use crate::diagnostic::{Diagnostic, Result, Span, figure};
 use crate::expr::Dimension;
-use crate::model::input::{Entry, Key, Named, Table};
+use crate::model::input::{Entry, Holds, Key, NUMBERS, Named, PAIR, Table, VALUES, words};
 use crate::model::values::Evaluator;
 use crate::traffic::{CODES, LaneLoad, LoadModel, Mix, Vehicle};
 
-pub const MODELS: Key = Key::new("models", "the table of load models");
-pub const MODEL: Key = Key::new("model", "the name of a load model");
-pub const COMPARE: Key = Key::new("compare", "the load models that `spanlife traffic` places");
-const BASE: Key = Key::new("base", "the load model that this one changes");
-const LANES: Key = Key::new("lanes", "the loads of each lane, from lane 1 on");
-const AXLES: Key =
-    Key::new("axles", "the loads of the axles, from the first").of(Dimension::FORCE).not_negative().usually(1e3, 2e6);
-pub const SPACINGS: Key =
-    Key::new("spacings", "the distances between the axles").of(Dimension::LENGTH).positive().usually(0.3, 40.0);
+pub const MODELS: Key =
+    Key::new("models", "the table of load models").holds(&Holds::Named(&Holds::Keys(&[&KEYS, &LANE_KEYS])));
+pub const MODEL: Key = Key::new("model", "the name of a load model").text();
+pub const COMPARE: Key =
+    Key::new("compare", "the load models that `spanlife traffic` places").holds(&Holds::OneOrMore(&Holds::Text));
+const BASE: Key = Key::new("base", "the load model that this one changes").text();
+const LANES: Key =
+    Key::new("lanes", "the loads of each lane, from lane 1 on").holds(&Holds::OneOrMore(&Holds::Keys(&[&LANE_KEYS])));
+const AXLES: Key = Key::new("axles", "the loads of the axles, from the first")
+    .of(Dimension::FORCE)
+    .not_negative()
+    .usually(1e3, 2e6)
+    .holds(&VALUES);
+pub const SPACINGS: Key = Key::new("spacings", "the distances between the axles")
+    .of(Dimension::LENGTH)
+    .positive()
+    .usually(0.3, 40.0)
+    .holds(&NUMBERS);
 const TRACK: Key = Key::new("track", "the distance between the wheels of an axle").of(Dimension::LENGTH).not_negative();
-const CONTACT: Key =
-    Key::new("contact", "the [length, width] of a wheel's contact").of(Dimension::LENGTH).between(0.0, 5.0);
+const CONTACT: Key = Key::new("contact", "the [length, width] of a wheel's contact")
+    .of(Dimension::LENGTH)
+    .between(0.0, 5.0)
+    .holds(&PAIR);
 const OUTLINE: Key =
     Key::new("outline", "the length about the vehicle that has no pressure").of(Dimension::LENGTH).not_negative();
 const PRESSURE: Key = pressure("pressure", "the pressure on the lane");
 const ELSEWHERE: Key = pressure("elsewhere", "the pressure on the rest of the carriageway");
 const FOOTWAY: Key = pressure("footway", "the pressure on the footways");
 const LANE_WIDTH: Key = Key::new("lane_width", "the width of a lane").of(Dimension::LENGTH).between(1.0, 30.0);
-const AXLE_FACTORS: Key = Key::new("axle_factors", "factors on the axles of each lane").not_negative();
+const AXLE_FACTORS: Key = Key::new("axle_factors", "factors on the axles of each lane").not_negative().holds(&NUMBERS);
 const PRESSURE_FACTORS: Key =
-    Key::new("pressure_factors", "factors on the pressure of each lane, and last on that elsewhere").not_negative();
-const TRAVEL: Key = Key::new("travel", "the stations between which all axles stay").of(Dimension::LENGTH);
-pub const DIRECTION: Key = Key::new("direction", "forward or backward");
+    Key::new("pressure_factors", "factors on the pressure of each lane, and last on that elsewhere")
+        .not_negative()
+        .holds(&NUMBERS);
+const TRAVEL: Key = Key::new("travel", "the stations between which all axles stay").of(Dimension::LENGTH).holds(&PAIR);
+pub const DIRECTION: Key = Key::new("direction", "the direction of travel").holds(&Holds::Word(|| words(&DIRECTIONS)));
 const LANE_KEYS: [Key; 6] = [AXLES, SPACINGS, TRACK, CONTACT, OUTLINE, PRESSURE];
 const KEYS: [Key; 10] =
     [BASE, LANES, ELSEWHERE, FOOTWAY, LANE_WIDTH, AXLE_FACTORS, PRESSURE_FACTORS, IMPACT, TRAVEL, DIRECTION];
 
+const DIRECTIONS: [(&str, f64); 2] = [("forward", 1.0), ("backward", -1.0)];
 /// The search takes twice as long for each.
 const MOST_LANES: usize = 6;
 
@@ -52,7 +66,7 @@ pub struct Models {
 
 /// 1 along the road, and -1 against it.
 pub fn read_direction(entry: Entry) -> Result<f64> {
-    entry.choice(&[("forward", 1.0), ("backward", -1.0)])
+    entry.choice(&DIRECTIONS)
 }
 
 /// The position of a name among others, whatever its case and its spaces.
@@ -80,7 +94,7 @@ impl Models {
             if entry.name.contains('.') || models.find(entry.name, &span).is_ok() {
                 return Err(Diagnostic::new(&span, "a load model needs a name of its own, without a point"));
             }
-            let table = entry.table_of(&[&KEYS[..], &LANE_KEYS].concat())?;
+            let table = entry.checked_table()?;
             let mut mix = match table.get(BASE) {
                 Some(base) => models.all[models.choose(base)?].1.clone(),
                 None => table
@@ -152,7 +166,7 @@ fn change(input: &Constants, table: &Table, model: &mut LoadModel) -> Result<()>
         }
         model.lanes = vec![plain; lanes.len()];
         for (entry, lane) in lanes.iter().zip(&mut model.lanes) {
-            change_lane(input, &entry.table_of(&LANE_KEYS)?, lane)?;
+            change_lane(input, &entry.checked_table()?, lane)?;
         }
     } else {
         model.lanes[0] = if table.get(BASE).is_some() { model.lanes[0].clone() } else { plain };

@@ -3,27 +3,34 @@
 use super::constants::Constants;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::Dimension;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, PAIR, Table, VALUES};
 use crate::model::structure::{PART, read_parts, static_stages_until};
 use crate::model::values::{Evaluator, Number, Uses};
 use crate::traffic::{Road, impact_factor};
 
 const CARRIAGEWAY: Key = Key::new("carriageway", "the width between the kerbs, or their offsets [right, left]")
     .of(Dimension::LENGTH)
-    .between(-200.0, 200.0);
-const FOOTWAYS: Key =
-    Key::new("footways", "the offsets [right, left] of each footway").of(Dimension::LENGTH).between(-200.0, 200.0);
-const LINE: Key = Key::new("line", "two points [x, y] of the road's axis").of(Dimension::LENGTH);
-const CURVE: Key = Key::new("curve", "the road's axis, as [x, y] in u").of(Dimension::LENGTH);
-const ON_AXIS: Key = Key::new("on_axis", "whether all loads act on the axis");
+    .between(-200.0, 200.0)
+    .holds(&Holds::Either(&[Holds::Value, PAIR]));
+const FOOTWAYS: Key = Key::new("footways", "the offsets [right, left] of each footway")
+    .of(Dimension::LENGTH)
+    .between(-200.0, 200.0)
+    .holds(&Holds::List(&PAIR));
+const LINE: Key = Key::new("line", "two points [x, y] of the road's axis")
+    .of(Dimension::LENGTH)
+    .holds(&Holds::Items(2, &PAIR))
+    .otherwise("along global x");
+const CURVE: Key = Key::new("curve", "the road's axis, as [x, y] in u").of(Dimension::LENGTH).holds(&PAIR);
+const ON_AXIS: Key = Key::new("on_axis", "whether all loads act on the axis").truth().otherwise("`false`");
 const SHARE: Key = Key::new("share", "the share of each load that the model takes").positive().or(1.0);
-const SPANS: Key = Key::new("spans", "the spans, for the impact factor of DIN 1072").of(Dimension::LENGTH).positive();
+const SPANS: Key =
+    Key::new("spans", "the spans, for the impact factor of DIN 1072").of(Dimension::LENGTH).positive().holds(&VALUES);
 pub const IMPACT: Key = Key::new("impact", "the factor on the loads of lane 1").positive().usually(1.0, 2.0);
 const DISPERSAL: Key = Key::new("dispersal", "the depth through which wheel loads spread")
     .of(Dimension::LENGTH)
     .not_negative()
     .usually(0.0, 3.0);
-const STAGE: Key = Key::new("stage", "the stage after which the structure is taken");
+const STAGE: Key = Key::new("stage", "the stage after which the structure is taken").text().otherwise("the last");
 pub const KEYS: [Key; 11] = [CARRIAGEWAY, FOOTWAYS, PART, LINE, CURVE, ON_AXIS, SHARE, SPANS, IMPACT, DISPERSAL, STAGE];
 
 /// The straight pieces of a curve.

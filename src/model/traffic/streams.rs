@@ -6,45 +6,78 @@ use super::constants::{Constants, FILE, GROWTH, normalise};
 use super::effects::Effect;
 use super::fleets::{FLEET, Fleets};
 use super::models::{DIRECTION, read_direction};
+use super::names_of;
 use super::records::{self, FORMAT, SKIP_BAD};
 use super::road::RoadPlan;
 use crate::diagnostic::{Diagnostic, Result, Span, figure};
 use crate::expr::Dimension;
-use crate::model::input::{Entry, Key, Named, Table};
+use crate::model::input::{Entry, Holds, Key, Named, Names, PAIR, Table, words};
 use crate::traffic::{Channel, Dynamic, Flow, Gaps, Growth, Jams, Lane, LaneFlow, Outcome, Source, Stream, Wants};
 
-pub const STREAMS: Key = Key::new("streams", "the table of streams of lorries");
-pub const STREAM: Key = Key::new("stream", "the name of a stream in [traffic.streams]");
+pub const STREAMS: Key = Key::new("streams", "the table of streams of lorries").holds(&Holds::Named(&Holds::Keys(&[
+    &KEYS,
+    &FLOW_KEYS,
+    &[DAYS, JAMS, FILE, FORMAT, SKIP_BAD],
+])));
+pub const STREAM: Key = Key::new("stream", "the name of a stream in [traffic.streams]")
+    .holds(&Holds::Name(&Names::new("stream", |root| names_of(root, STREAMS))));
 const DAYS: Key = Key::new("days", "the traffic days of each run").whole(1, 10_000_000);
-const RUNS: Key = Key::new("runs", "the number of independent runs").whole(1, 10_000);
+const RUNS: Key = Key::new("runs", "the number of independent runs").whole(1, 10_000).otherwise("10, or 1 for records");
 const SEED: Key = Key::new("seed", "the seed of the random numbers").whole(0, 1 << 53).or(1.0);
-const TOLERANCE: Key =
-    Key::new("tolerance", "the share of its peak by which an influence line may be simplified").between(0.0, 0.1);
-const LANES: Key = Key::new("lanes", "a list of lanes");
+const TOLERANCE: Key = Key::new("tolerance", "the share of its peak by which an influence line may be simplified")
+    .between(0.0, 0.1)
+    .otherwise("0.001, or 0 for a table");
+const LANES: Key = Key::new("lanes", "a list of lanes")
+    .holds(&Holds::List(&Holds::Keys(&[&[Y, DIRECTION, NUMBER], &FLOW_KEYS])))
+    .otherwise("one in the middle, or those of the records");
 pub const Y: Key = Key::new("y", "the offset of the lane's centre").of(Dimension::LENGTH);
 const NUMBER: Key = Key::new("number", "the lane's number in the file").whole(0, 99).or(1.0);
 const LORRIES: Key = Key::new("lorries_per_day", "the lorries in this lane on a traffic day").between(0.0, 1e6);
-const HOURS: Key = Key::new("hours", "the share of the lorries in each of the 24 hours").not_negative();
+const HOURS: Key = Key::new("hours", "the share of the lorries in each of the 24 hours")
+    .not_negative()
+    .holds(&Holds::Items(24, &Holds::Value))
+    .otherwise("equal");
 pub const SPEED: Key = Key::new("speed", "the speed").of(Dimension::SPEED).between(0.01, 100.0);
 const SPEED_COV: Key = Key::new("speed_cov", "the coefficient of variation of the speed").between(0.0, 0.3).or(0.0);
-const GAPS: Key = Key::new("gaps", "the distribution of the gaps: exponential, gamma or lognormal");
+const GAPS: Key =
+    Key::new("gaps", "the distribution of the gaps").holds(&Holds::Word(|| words(&SHAPES))).otherwise("`exponential`");
 const GAP_COV: Key = Key::new("gap_cov", "the coefficient of variation of a gap's random part").between(0.01, 10.0);
 const LEAST_GAP: Key = Key::new("least_gap", "from a last axle to a first").of(Dimension::LENGTH).positive().or(3.5);
 const CARS: Key = Key::new("cars", "the cars' share of all vehicles").between(0.0, 0.999).or(0.0);
-const DYNAMIC: Key = Key::new("dynamic", "the dynamic factor of flowing lorries").positive().usually(0.9, 2.5);
+const DYNAMIC: Key = Key::new("dynamic", "the dynamic factor of flowing lorries")
+    .positive()
+    .usually(0.9, 2.5)
+    .holds(&Holds::Either(&[Holds::Value, Holds::Keys(&[&[MEAN, EXTRA, COV]])]))
+    .otherwise("1");
 const MEAN: Key = Key::new("mean", "the factor's mean, without `extra`").positive().usually(0.9, 2.5).or(1.0);
 const EXTRA: Key =
     Key::new("extra", "the force that adds extra / weight to it").of(Dimension::FORCE).not_negative().or(0.0);
 const COV: Key = Key::new("cov", "its coefficient of variation").between(0.0, 0.5).or(0.0);
-const JAMS: Key = Key::new("jams", "how often jams come, how long they are, and their gaps");
-const PER_DAY: Key = Key::new("per_day", "the jams in each direction on a traffic day").between(0.0, 1000.0);
-const LENGTH: Key = Key::new("length", "the length of a jam").of(Dimension::LENGTH).positive().usually(50.0, 1e6);
-const GAP: Key = Key::new("gap", "from a last axle to a first, or its range").of(Dimension::LENGTH).positive();
-const BOTH: Key = Key::new("both_directions", "whether a jam fills both directions at once");
+const JAMS: Key = Key::new("jams", "how often jams come, how long they are, and their gaps").holds(&Holds::Keys(&[&[
+    PER_DAY,
+    LENGTH,
+    GAP,
+    SPEED.otherwise("10 km/h"),
+    BOTH,
+]]));
+const PER_DAY: Key = Key::new("per_day", "the jams in each direction on a traffic day").between(0.0, 1000.0).required();
+const LENGTH: Key =
+    Key::new("length", "the length of a jam").of(Dimension::LENGTH).positive().usually(50.0, 1e6).required();
+const GAP: Key = Key::new("gap", "from a last axle to a first, or its range")
+    .of(Dimension::LENGTH)
+    .positive()
+    .holds(&Holds::Either(&[Holds::Value, PAIR]))
+    .required();
+const BOTH: Key =
+    Key::new("both_directions", "whether a jam fills both directions at once").truth().otherwise("`false`");
 /// A lane may have its own of these.
-const FLOW_KEYS: [Key; 9] = [FLEET, LORRIES, HOURS, SPEED, SPEED_COV, GAPS, GAP_COV, LEAST_GAP, CARS];
+const FLOW_KEYS: [Key; 9] =
+    [FLEET, LORRIES, HOURS, SPEED.otherwise("80 km/h"), SPEED_COV, GAPS, GAP_COV, LEAST_GAP, CARS];
 const KEYS: [Key; 6] = [RUNS, SEED, TOLERANCE, LANES, DYNAMIC, GROWTH];
 
+type Shape = fn(f64) -> Option<Gaps>;
+const SHAPES: [(&str, Option<Shape>); 3] =
+    [("exponential", None), ("gamma", Some(Gaps::gamma)), ("lognormal", Some(Gaps::lognormal))];
 /// Their maxima are kept.
 const MOST_DAYS: usize = 20_000_000;
 const DEFAULT_RUNS: f64 = 10.0;
@@ -90,9 +123,8 @@ impl StreamPlan {
         fleets: &Fleets,
         ends: [f64; 2],
     ) -> Result<Self> {
-        let table = entry.table()?;
+        let table = entry.checked_table()?;
         let is_recorded = table.get(FILE).is_some();
-        table.allow(&[&KEYS[..], &FLOW_KEYS, &[DAYS, JAMS, FILE, FORMAT, SKIP_BAD]].concat())?;
         let lane_keys = [&[Y, DIRECTION][..], if is_recorded { &[NUMBER] } else { &FLOW_KEYS }].concat();
         let lane_tables = table.tables(LANES)?;
         let ([right, left], growth) = (road.section()?.carriageway, input.growth(&table)?);
@@ -203,10 +235,7 @@ fn read_flow(input: &Constants, tables: [&Table; 2], fleets: &Fleets, volume: f6
         hours.copy_from_slice(&input.list(entry)?);
         normalise(entry, hours.iter_mut())?;
     }
-    type Shape = fn(f64) -> Option<Gaps>;
-    let shapes =
-        [("exponential", None), ("gamma", Some(Gaps::gamma as Shape)), ("lognormal", Some(Gaps::lognormal as Shape))];
-    let gaps = match with(GAPS).get(GAPS).map_or(Ok(None), |entry| entry.choice(&shapes))? {
+    let gaps = match with(GAPS).get(GAPS).map_or(Ok(None), |entry| entry.choice(&SHAPES))? {
         Some(shape) => shape(number(GAP_COV)?).unwrap_or(Gaps::Exponential),
         None => with(GAPS).exclude(&[GAP_COV], "gaps = \"exponential\"").map(|()| Gaps::Exponential)?,
     };
@@ -232,7 +261,7 @@ fn read_flow(input: &Constants, tables: [&Table; 2], fleets: &Fleets, volume: f6
 }
 
 fn read_jams(input: &Constants, stream: &Table) -> Result<Option<Jams>> {
-    let Some(table) = stream.section(JAMS, &[PER_DAY, LENGTH, GAP, SPEED, BOTH])? else { return Ok(None) };
+    let Some(table) = stream.section(JAMS)? else { return Ok(None) };
     let gap = table.require(GAP)?;
     let jams = Jams {
         per_day: input.number(&table, PER_DAY)?,
@@ -249,7 +278,7 @@ fn read_dynamic(input: &Constants, stream: &Table) -> Result<Dynamic> {
     if !entry.is_table() {
         return Ok(Dynamic { mean: input.value(entry)?, ..Dynamic::NONE });
     }
-    let table = entry.table_of(&[MEAN, EXTRA, COV])?;
+    let table = entry.checked_table()?;
     Ok(Dynamic {
         mean: input.number(&table, MEAN)?,
         extra: input.number(&table, EXTRA)?,

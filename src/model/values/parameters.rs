@@ -1,15 +1,22 @@
 //! `[parameters]`: constants, derived values, design variables, random variables and fields.
 
 use super::presets::PRESET;
-use super::variable::{DISTRIBUTION, Variable};
+use super::variable::{self, DISTRIBUTION, Variable};
 use super::{Formula, Meaning, Reader, Uses, dependency_order};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Ast, Dimension, Kind, Node, System, Typed, compile, is_name, parse};
-use crate::model::input::{Entry, Key, Named, Table};
+use crate::model::input::{Entry, Holds, Key, Named, Names, PAIR, Table};
+use crate::model::traffic;
 
-pub const PARAMETERS: Key = Key::new("parameters", "the table of named values");
-const RANGE: Key = Key::new("range", "the least and the greatest value of a design variable");
+pub const PARAMETERS: Key =
+    Key::new("parameters", "the table of named values").holds(&Holds::Named(&Holds::Either(&[
+        Holds::Value,
+        Holds::Keys(&[&[RANGE, VALUE], &variable::KEYS, &variable::ARGUMENTS, &traffic::VARIABLE_KEYS]),
+    ])));
+const RANGE: Key = Key::new("range", "the least and the greatest value of a design variable").holds(&PAIR);
 const VALUE: Key = Key::new("value", "the value that `run` gives a design variable");
+
+pub const PARAMETER_NAMES: Names = Names::new("parameter", |root| root.names(PARAMETERS));
 
 pub struct Parameter {
     pub name: String,
@@ -75,6 +82,23 @@ impl Parameter {
     }
 }
 
+/// Gives every parameter a meaning, whatever is wrong with some. Returns those of which nothing is known, and which
+/// therefore fit any dimension.
+pub fn sketch<'a>(reader: &mut Reader<'a>, definitions: &[Named<'a>]) -> Vec<&'a str> {
+    let uses: Vec<_> = definitions.iter().map(|named| mentioned(reader, named.entry, None)).collect();
+    let mut is_known = vec![false; definitions.len()];
+    reader.parameters.meanings.fill(Some(Meaning::unknown()));
+    for index in dependency_order(&reader.parameters.names, &uses).unwrap_or_default() {
+        let entry = definitions[index].entry;
+        let is_set = reader.source.overrides.iter().any(|(name, _)| name == entry.name);
+        if let (Ok((_, meaning)), false) = (define(reader, entry), is_set) {
+            is_known[index] = meaning.constant.is_none_or(f64::is_finite);
+            reader.parameters.meanings[index] = Some(if is_known[index] { meaning } else { Meaning::unknown() });
+        }
+    }
+    definitions.iter().zip(is_known).filter(|(_, is_known)| !is_known).map(|(named, _)| named.entry.name).collect()
+}
+
 /// For each parameter, whether these entries use it, however indirectly. Any word that is its name counts.
 pub fn involved<'a>(reader: &Reader, definitions: &[Named<'a>], mut entries: Vec<Entry<'a>>) -> Vec<bool> {
     let mut involved = vec![false; definitions.len()];
@@ -123,7 +147,7 @@ fn define(reader: &Reader, entry: Entry) -> Result<(Role, Meaning)> {
     }
     let table = entry.table()?;
     if table.get(DISTRIBUTION).is_none() {
-        table.allow(&[&[RANGE, VALUE][..], &Variable::keys()].concat())?;
+        table.allow(&[&[RANGE, VALUE][..], &variable::KEYS, &variable::ARGUMENTS].concat())?;
     }
     if table.one_of(&[DISTRIBUTION, RANGE, PRESET])?.name == RANGE.name {
         return design(reader, &table);

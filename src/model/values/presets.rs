@@ -6,13 +6,14 @@
 use super::{Number, Reader, Uses};
 use crate::diagnostic::Result;
 use crate::expr::{Dimension, Kind, Node, Operator, Unit};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, Table, VALUES};
 use crate::random::{Argument, Family};
 use crate::stats::Statistics;
 
-pub const PRESET: Key = Key::new("preset", "the name of a default distribution");
+pub const PRESET: Key = Key::new("preset", "the name of a default distribution")
+    .holds(&Holds::Word(|| all().into_iter().map(|preset| preset.name).collect()));
 pub const NOMINAL: Key = Key::new("nominal", "the value on the drawing or in the code");
-pub const TESTS: Key = Key::new("tests", "a list of test results");
+pub const TESTS: Key = Key::new("tests", "a list of test results").holds(&VALUES);
 const COV: Key = Key::new("cov", "the coefficient of variation").not_negative();
 const SD: Key = Key::new("sd", "the standard deviation").not_negative();
 

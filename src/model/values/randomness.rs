@@ -4,15 +4,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::variable::Variable;
-use super::{Basis, Draw, Evaluator, Parameter, Reader, Role, Sample};
+use super::{Basis, Draw, Evaluator, PARAMETER_NAMES, Parameter, Reader, Role, Sample};
 use crate::diagnostic::{Diagnostic, Result, Span, quoted};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, Table};
 use crate::model::{Input, InputKind, Quantity};
 use crate::random::{Correlation, CorrelationError, Covariance, GaussianField, gaussian_correlation};
 
-pub const CORRELATIONS: Key = Key::new("correlations", "a list of correlated pairs");
-const BETWEEN: Key = Key::new("between", "the names of two random variables, or of two fields");
-const RHO: Key = Key::new("rho", "Pearson's correlation coefficient").between(-1.0, 1.0);
+pub const CORRELATIONS: Key =
+    Key::new("correlations", "a list of correlated pairs").holds(&Holds::List(&Holds::Keys(&[&[BETWEEN, RHO]])));
+const BETWEEN: Key = Key::new("between", "the names of two random variables, or of two fields")
+    .holds(&Holds::Items(2, &Holds::Name(&PARAMETER_NAMES)))
+    .required();
+const RHO: Key = Key::new("rho", "Pearson's correlation coefficient").between(-1.0, 1.0).required();
 /// In the correlations of a field. It takes thousands of samples to see as much.
 const TOLERATED_ERROR: f64 = 0.015;
 
@@ -65,7 +68,7 @@ impl Randomness {
         }
 
         let mut pairs = Vec::new();
-        for table in root.tables(CORRELATIONS)? {
+        for table in root.checked_tables(CORRELATIONS)? {
             pairs.extend(read_pair(reader, root, &table, &mut Evaluator::new(basis, nominal), &pairs)?);
         }
         let (fields, variables): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|pair| pair.of_fields);
@@ -179,7 +182,6 @@ fn read_pair(
     evaluator: &mut Evaluator,
     earlier: &[Pair],
 ) -> Result<Option<Pair>> {
-    table.allow(&[BETWEEN, RHO])?;
     let (between, rho) = (table.require(BETWEEN)?, table.require(RHO)?);
     let pearson = reader.constant(rho)?;
     let [first, second] = between.items()?.map(|entry| correlated(reader, root, entry, evaluator.basis));

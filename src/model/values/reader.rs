@@ -30,6 +30,11 @@ impl Meaning {
         Self { kind, uses, constant: None, is_field: false, depth: 0 }
     }
 
+    /// Of a name whose definition is at fault.
+    pub fn unknown() -> Self {
+        Self::new(Kind { dimension: None, ..Kind::BARE }, Uses::NOTHING)
+    }
+
     pub fn of(Typed { node, kind }: &Typed<Leaf>) -> Self {
         Self { constant: node.constant(), depth: Leaf::depth(node), ..Self::new(kind.clone(), Uses::of(node)) }
     }
@@ -221,6 +226,11 @@ impl<'a> Reader<'a> {
     /// The constant under a key, if it is given.
     pub fn given(&self, table: &Table, key: Key) -> Result<Option<f64>> {
         table.get(key).map(|entry| self.constant(entry)).transpose()
+    }
+
+    /// The constant under a key that has a default or else is required.
+    pub fn fixed(&self, table: &Table, key: Key) -> Result<f64> {
+        self.given(table, key)?.or(key.default).ok_or_else(|| table.missing(key))
     }
 
     /// Also tells what the formulas compiled by `read` depend on.

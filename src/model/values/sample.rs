@@ -77,22 +77,6 @@ impl Basis {
         let parameter = &self.parameters[parameter];
         format!("{} = {}", parameter.name, self.show(parameter, value))
     }
-
-    /// The name of each input, and its nominal value with its distribution or range.
-    pub fn describe_inputs(&self, nominal: &Sample) -> Vec<(String, String)> {
-        let describe = |parameter: &Parameter| {
-            let show = |value: f64| self.show(parameter, value);
-            let text = match &parameter.role {
-                Role::Formula(_) => return None,
-                Role::Design { range: [low, high], value } => {
-                    format!("{}; design variable from {} to {}", show(*value), show(*low), show(*high))
-                }
-                Role::Random(variable) => variable.describe(&mut Evaluator::new(self, nominal), show).ok()?,
-            };
-            Some((parameter.name.clone(), text))
-        };
-        self.parameters.iter().filter_map(describe).collect()
-    }
 }
 
 impl Sample {

@@ -6,17 +6,37 @@ use super::presets::{self, NOMINAL, PRESET, Stated, TESTS};
 use super::{Evaluator, Formula, Number, Reader, Uses};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, Kind, Node};
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, POINT, Table, words};
 use crate::model::traffic;
-use crate::random::special::normal_quantile;
+
 use crate::random::{Argument, Arguments, Covariance, Distribution, DistributionError, Family, Kernel, Tabulated};
 
-pub const DISTRIBUTION: Key = Key::new("distribution", "the name of a distribution");
-const FIELD: Key = Key::new("field", "the correlation of a random field in space");
-const KERNEL: Key = Key::new("kernel", "the form of the correlation: exponential, gaussian or matern");
-const LENGTH: Key = Key::new("length", "the correlation length, or [lx, ly, lz]").of(Dimension::LENGTH).positive();
+pub const DISTRIBUTION: Key = Key::new("distribution", "the name of a distribution").holds(&Holds::Word(|| {
+    Family::ALL.iter().map(|family| family.name()).chain([traffic::WORD]).map(String::from).collect()
+}));
+const FIELD: Key = Key::new("field", "the correlation of a random field in space")
+    .holds(&Holds::Keys(&[&[KERNEL, LENGTH, NU, COMMON]]));
+const KERNEL: Key =
+    Key::new("kernel", "the form of the correlation").holds(&Holds::Word(|| words(&KERNELS))).required();
+const LENGTH: Key = Key::new("length", "the correlation length, or [lx, ly, lz]")
+    .of(Dimension::LENGTH)
+    .positive()
+    .holds(&Holds::Either(&[Holds::Value, POINT]))
+    .required();
 const NU: Key = Key::new("nu", "the smoothness of the Matérn kernel").between(0.05, 1000.0);
-const COMMON: Key = Key::new("common", "the share of the variance common to all points").between(0.0, 1.0);
+const COMMON: Key = Key::new("common", "the share of the variance common to all points").between(0.0, 1.0).or(0.0);
+
+pub const KEYS: [Key; 5] = [DISTRIBUTION, FIELD, PRESET, NOMINAL, TESTS];
+pub const ARGUMENTS: [Key; Argument::ALL.len()] = {
+    let (mut keys, mut index) = ([DISTRIBUTION; Argument::ALL.len()], 0);
+    while index < keys.len() {
+        keys[index] = key(&Argument::ALL[index]);
+        index += 1;
+    }
+    keys
+};
+const KERNELS: [(&str, Option<Kernel>); 3] =
+    [("exponential", Some(Kernel::Exponential)), ("gaussian", Some(Kernel::Gaussian)), ("matern", None)];
 
 pub struct Variable {
     family: Family,
@@ -29,15 +49,25 @@ pub struct Variable {
     span: Span,
 }
 
-fn key(argument: &Argument) -> Key {
-    Key::new(argument.name(), "an argument of the distribution")
+const fn key(argument: &Argument) -> Key {
+    let meaning = match argument {
+        Argument::Mean => "the mean of the variable itself, before any truncation",
+        Argument::Sd => "its standard deviation",
+        Argument::Cov => "its standard deviation over the magnitude of its mean",
+        Argument::Median => "the median of a lognormal or log-student variable",
+        Argument::LogSd => "the scatter of its logarithm",
+        Argument::Location => "the centre of a student variable",
+        Argument::Scale => "the scale of a weibull or student variable",
+        Argument::Shape => "the exponent of a weibull variable",
+        Argument::Dof => "the degrees of freedom of a student or log-student variable",
+        Argument::Shift => "the lower bound of a lognormal, weibull, gamma or exponential variable",
+        Argument::Min => "the lower end of a uniform or beta variable, and where another is truncated",
+        Argument::Max => "the same for the upper end",
+    };
+    Key::new(argument.name(), meaning)
 }
 
 impl Variable {
-    pub fn keys() -> Vec<Key> {
-        [DISTRIBUTION, FIELD, PRESET, NOMINAL, TESTS].into_iter().chain(Argument::ALL.iter().map(key)).collect()
-    }
-
     /// Whether the value of this key is a word, and not an expression.
     pub fn holds_word(key: &str) -> bool {
         [DISTRIBUTION, KERNEL, PRESET, traffic::OF].iter().any(|word| word.name == key)
@@ -54,8 +84,8 @@ impl Variable {
         let family =
             table.get(DISTRIBUTION).map(|name| name.choice(&Family::ALL.map(|family| (family.name(), family))));
         let family = family.transpose()?;
-        table.allow(&Self::keys())?;
-        let covariance = table.get(FIELD).map(|field| read_covariance(reader, &field.table()?)).transpose()?;
+        table.allow(&[&KEYS[..], &ARGUMENTS].concat())?;
+        let covariance = table.get(FIELD).map(|field| read_covariance(reader, &field.checked_table()?)).transpose()?;
         let allowed = if covariance.is_some() { Uses::ELEMENT } else { Uses::SAMPLE };
         let (family, arguments, kind) = match family {
             None => presets::preset(reader, table, &[FIELD], allowed)?,
@@ -112,17 +142,8 @@ impl Variable {
         self.family == Family::Normal && !self.arguments.iter().any(truncates)
     }
 
-    /// What the arguments amount to, so that the user can see whether they were read as meant.
-    pub fn describe(&self, evaluator: &mut Evaluator, show: impl Fn(f64) -> String) -> Result<String> {
-        let noun = if self.covariance.is_some() { " field" } else { "" };
-        if self.is_local() {
-            return Ok(format!("{}{noun}, with arguments that differ from place to place", self.family.name()));
-        }
-        let distribution = self.distribution(evaluator)?;
-        let [low, high] = [0.05, 0.95].map(|p| show(distribution.at_normal(normal_quantile(p))));
-        let (mean, sd) = (show(distribution.mean()), show(distribution.sd()));
-        let name = if self.arguments.is_empty() { "an extreme of the traffic" } else { self.family.name() };
-        Ok(format!("{mean}; {name}{noun} with sd {sd}, 90 % from {low} to {high}"))
+    pub fn family_name(&self) -> &'static str {
+        if self.arguments.is_empty() { "an extreme of the traffic" } else { self.family.name() }
     }
 
     pub fn distribution(&self, evaluator: &mut Evaluator) -> Result<Distribution> {
@@ -149,14 +170,12 @@ fn read_arguments(reader: &Reader, table: &Table, family: Family, allowed: Uses)
 }
 
 fn read_covariance(reader: &Reader, table: &Table) -> Result<Covariance> {
-    table.allow(&[KERNEL, LENGTH, NU, COMMON])?;
     let name = table.require(KERNEL)?;
-    let plain = [("exponential", Some(Kernel::Exponential)), ("gaussian", Some(Kernel::Gaussian)), ("matern", None)];
-    let kernel = match name.choice(&plain)? {
+    let kernel = match name.choice(&KERNELS)? {
         Some(kernel) => table.exclude(&[NU], name.text()?).map(|()| kernel)?,
         None => Kernel::Matern { nu: reader.constant(table.require(NU)?)? },
     };
     let length = table.require(LENGTH)?;
     let [x, y, z] = if length.is_list() { length.items()? } else { [length; 3] }.map(|item| reader.constant(item));
-    Ok(Covariance { kernel, lengths: [x?, y?, z?], common: reader.given(table, COMMON)?.unwrap_or(0.0) })
+    Ok(Covariance { kernel, lengths: [x?, y?, z?], common: reader.fixed(table, COMMON)? })
 }

@@ -7,10 +7,11 @@ use crate::degradation::{Corrosion, Loss, Spalling};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, System};
 use crate::material::Material;
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table};
 use crate::model::laws::corrosion::{CURRENT, NOTCH_LENGTH, OPENING, SPALLING_WIDTH, cover_crack, rate};
 use crate::model::laws::{COVER, Given, Inputs, Rule};
 use crate::model::structure::selection::{GROUP, PART, WHERE};
+use crate::model::structure::stages::STAGE_NAMES;
 use crate::model::structure::{StageType, TYPE};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
@@ -19,16 +20,20 @@ const FASTEST_CORROSION: f64 = 0.01 / 31_557_600.0;
 
 const RATE: Key =
     Key::new("rate", "the loss of radius in time").of(Dimension::SPEED).not_negative().usually(0.0, FASTEST_CORROSION);
-const START: Key = Key::new("start", "the age at which corrosion starts").of(Dimension::TIME).not_negative();
+const START: Key = Key::new("start", "the age at which corrosion starts")
+    .of(Dimension::TIME)
+    .not_negative()
+    .otherwise("0, or the onset by chlorides or carbonation");
 const MASS_LOSS: Key = Key::new("mass_loss", "the share of the steel that is missing").between(0.0, 1.0);
-pub const STAGE: Key = Key::new("stage", "the static stage in which the steel is taken away");
+pub const STAGE: Key =
+    Key::new("stage", "the static stage in which the steel is taken away").holds(&Holds::Name(&STAGE_NAMES));
 const PITTING: Key = Key::new("pitting", "the depth of the pit over the mean attack").positive().usually(2.0, 12.0);
-const DUCTILITY: Key = Key::new("ductility_loss", "whether the strain at failure falls");
-const SPALLING: Key = Key::new("spalling", "whether the cover cracks and falls");
+const DUCTILITY: Key = Key::new("ductility_loss", "whether the strain at failure falls").truth().otherwise("`false`");
+const SPALLING: Key = Key::new("spalling", "whether the cover cracks and falls").truth().otherwise("`false`");
 
 pub const CORROSION_KEYS: &[Key] = &[
     TYPE,
-    BARS,
+    BARS.required(),
     PART,
     GROUP,
     WHERE,

@@ -4,14 +4,21 @@ use crate::degradation::outline::{Face, Outline, Point};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::Dimension;
 use crate::material::Material;
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, PAIR, Table, words};
 use crate::model::laws::chlorides::SURFACE;
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 use crate::section::BeamSection;
 
-pub const FACES: Key = Key::new("faces", "a list of the exposed faces");
-const SIDE: Key = Key::new("side", "top, bottom, +y or -y");
-const ALONG: Key = Key::new("along", "points [y, z] on the outline of the section").of(Dimension::LENGTH);
+pub const FACES: Key = Key::new("faces", "a list of the exposed faces")
+    .holds(&Holds::OneOrMore(&Holds::Either(&[Holds::Word(|| words(&SIDES)), Holds::Keys(&[&[SIDE, ALONG]])])))
+    .otherwise("all outer ones");
+pub const SALTED_FACES: Key = FACES.holds(&Holds::OneOrMore(&Holds::Either(&[
+    Holds::Word(|| words(&SIDES)),
+    Holds::Keys(&[&[SIDE, ALONG, SURFACE]]),
+])));
+const SIDE: Key = Key::new("side", "the side of the section").holds(&Holds::Word(|| words(&SIDES)));
+const ALONG: Key =
+    Key::new("along", "points [y, z] on the outline of the section").of(Dimension::LENGTH).holds(&Holds::List(&PAIR));
 
 const SIDES: [(&str, [f64; 2]); 4] =
     [("top", [0.0, 1.0]), ("bottom", [0.0, -1.0]), ("+y", [1.0, 0.0]), ("-y", [-1.0, 0.0])];
@@ -41,13 +48,12 @@ impl Faces {
     /// Also the entry of each face's surface content, if they are `salted`. Without `faces`, all outer ones are exposed.
     pub fn read<'a>(reader: &Reader, table: &Table<'a>, salted: bool) -> Result<(Self, Vec<Entry<'a>>)> {
         let (mut faces, mut surfaces) = (Vec::new(), Vec::new());
-        let Some(list) = table.get(FACES) else {
+        let Some(list) = table.get(if salted { SALTED_FACES } else { FACES }) else {
             surfaces.extend(salted.then(|| table.require(SURFACE)).transpose()?);
             return Ok((Self(vec![(FacePlan::Fixed(Face::Outer), table.span.clone())]), surfaces));
         };
         for entry in list.one_or_more()? {
-            let keys = &[SIDE, ALONG, SURFACE][..2 + usize::from(salted)];
-            let own = entry.is_table().then(|| entry.table_of(keys)).transpose()?;
+            let own = entry.is_table().then(|| entry.checked_table()).transpose()?;
             let choice = own.as_ref().map_or(Ok(entry), |own| own.one_of(&[SIDE, ALONG]))?;
             let plan = if choice.name == ALONG.name {
                 let point = |point: Entry| {

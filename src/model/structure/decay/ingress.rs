@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::faces::{FACES, Faces, concrete_polygons, covered};
+use super::faces::{FACES, Faces, SALTED_FACES, concrete_polygons, covered};
 use super::site::{BARS, Site};
 use crate::degradation::chlorides::Diffusion;
 use crate::degradation::grid;
@@ -11,10 +11,11 @@ use crate::degradation::outline::{Face, Outline, Point};
 use crate::degradation::repair::{Onsets, Period};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, Kind};
-use crate::model::input::{Key, Table};
+use crate::model::input::{Holds, Key, Table, VALUES};
 use crate::model::laws::chlorides::{AGEING, CRITICAL, DIFFUSION, INITIAL, REFERENCE_AGE, SURFACE, diffusion};
 use crate::model::laws::{COVER, Given, Inputs, carbonation};
 use crate::model::structure::TYPE;
+use crate::model::structure::sections::SECTION_NAMES;
 use crate::model::structure::selection::{GROUP, PART, WHERE};
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 use crate::section::{Bars, Section};
@@ -22,11 +23,13 @@ use crate::section::{Bars, Section};
 /// Without a `cell`, a large section has no more cells than this.
 const USUAL_CELLS: f64 = 1e5;
 
-pub const NAME: Key = Key::new("name", "the name by which outputs ask for contents and onsets");
-pub const SECTION: Key = Key::new("section", "the section of which outputs ask for contents and onsets");
+pub const NAME: Key = Key::new("name", "the name by which outputs ask for contents and onsets").text();
+pub const SECTION: Key =
+    Key::new("section", "the section of which outputs ask for contents and onsets").holds(&Holds::Name(&SECTION_NAMES));
 const CELL: Key =
     Key::new("cell", "the size of the cells").of(Dimension::LENGTH).positive().or(0.005).usually(5e-4, 0.05);
-const DRAW: Key = Key::new("draw", "the ages at which the report draws the section").of(Dimension::TIME).positive();
+const DRAW: Key =
+    Key::new("draw", "the ages at which the report draws the section").of(Dimension::TIME).positive().holds(&VALUES);
 
 pub const CHLORIDE_KEYS: &[Key] = &[
     TYPE,
@@ -36,12 +39,12 @@ pub const CHLORIDE_KEYS: &[Key] = &[
     WHERE,
     NAME,
     SECTION,
-    FACES,
+    SALTED_FACES,
     COVER,
     SURFACE,
-    CRITICAL,
+    CRITICAL.required(),
     INITIAL,
-    DIFFUSION,
+    DIFFUSION.required(),
     AGEING,
     REFERENCE_AGE,
     CELL,
@@ -50,10 +53,10 @@ pub const CHLORIDE_KEYS: &[Key] = &[
 pub const CARBONATION_KEYS: &[Key] = &{
     let ([wet, driving], [rate, duration, drying, least, back], [share, noise, amplitude]) =
         (carbonation::FIB, carbonation::RAIN, carbonation::ROUGHNESS);
-    let coefficient = carbonation::COEFFICIENT;
+    let coefficient = carbonation::COEFFICIENT.required();
     [
         TYPE,
-        BARS,
+        BARS.required(),
         PART,
         GROUP,
         WHERE,

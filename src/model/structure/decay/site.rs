@@ -9,13 +9,18 @@ use crate::degradation::outline::{Face, Outline, Point};
 use crate::diagnostic::Result;
 use crate::element::beam_frame;
 use crate::material::Material;
-use crate::model::input::Key;
+use crate::model::input::{Holds, Key, Names};
 use crate::model::structure::degradation::Steelwork;
-use crate::model::structure::sections::BarSlots;
+use crate::model::structure::sections::{BarSlots, bar_names};
+use crate::model::structure::tendons::TENDONS;
 use crate::model::values::Evaluator;
 use crate::section::{Bars, Section};
 
-pub const BARS: Key = Key::new("bars", "the name of the bars, or a list of names");
+pub const BARS: Key =
+    Key::new("bars", "the name of the bars, or a list of names")
+        .holds(&Holds::OneOrMore(&Holds::Name(&Names::new("name of bars", |root| {
+            [bar_names(root), root.names(TENDONS)].concat()
+        }))));
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Target {

@@ -7,17 +7,22 @@ use crate::degradation::{Corrosion, Loss};
 use crate::diagnostic::{Diagnostic, Result, figure};
 use crate::expr::Dimension;
 use crate::mesh::distance;
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Holds, Key, PAIR, Table, VALUES};
 use crate::model::laws::corrosion::{ANCHORAGE, WIRES};
 use crate::model::laws::{AGE, Inputs};
 use crate::model::structure::TYPE;
 use crate::model::values::{Evaluator, Number, Reader, Uses};
 
-const BREAKS: Key =
-    Key::new("breaks", "the distance of each break along the tendon").of(Dimension::LENGTH).not_negative();
-const VOIDS: Key = Key::new("voids", "the stretches without grout, each [from, to]").of(Dimension::LENGTH);
+const BREAKS: Key = Key::new("breaks", "the distance of each break along the tendon")
+    .of(Dimension::LENGTH)
+    .not_negative()
+    .holds(&VALUES)
+    .required();
+const VOIDS: Key =
+    Key::new("voids", "the stretches without grout, each [from, to]").of(Dimension::LENGTH).holds(&Holds::List(&PAIR));
 
-pub const WIRE_KEYS: &[Key] = &[TYPE, BARS, WIRES, ANCHORAGE, BREAKS, VOIDS, AGE, STAGE];
+pub const WIRE_KEYS: &[Key] =
+    &[TYPE, BARS.required(), WIRES.required(), ANCHORAGE.required(), BREAKS, VOIDS, AGE, STAGE];
 
 pub struct WiresPlan {
     inputs: Inputs,

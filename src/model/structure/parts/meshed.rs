@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use crate::diagnostic::{Diagnostic, Result, figure, position};
 use crate::expr::{Dimension, System, Unit};
 use crate::mesh::{Excerpt, MeshFile, extent};
-use crate::model::input::{Entry, Key, Table};
+use crate::model::input::{Entry, Key, POINT, Table};
 use crate::model::structure::selection::{GROUP, empty_group, find_groups, group_names};
 use crate::model::values::{Evaluator, Reader, Uses};
 
-pub const MESH: Key = Key::new("mesh", "a Gmsh file, relative to the model file");
-pub const UNIT: Key = Key::new("unit", "the unit of length in the Gmsh file");
-pub const NORMAL: Key =
-    Key::new("normal", "a vector [x, y, z] towards the side of the shells' normals").of(Dimension::LENGTH);
+pub const MESH: Key = Key::new("mesh", "a Gmsh file, relative to the model file").text();
+pub const UNIT: Key = Key::new("unit", "the unit of length in the Gmsh file").text().otherwise("`m`");
+pub const NORMAL: Key = Key::new("normal", "a vector [x, y, z] towards the side of the shells' normals")
+    .of(Dimension::LENGTH)
+    .holds(&POINT);
 
 /// In metres. A mesh that is larger was more likely drawn in millimetres.
 const LARGEST_USUAL: f64 = 2000.0;

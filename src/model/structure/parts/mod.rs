@@ -10,28 +10,41 @@ pub(super) use connections::warn_of_loose_ends;
 use meshed::{Library, MESH, NORMAL, UNIT};
 use nalgebra::Vector3;
 
-use super::sections::SECTIONS;
+use super::sections::{SECTION_NAMES, SECTIONS};
 use super::selection::{GROUP, REPEAT, read_repeat};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::Dimension;
 use crate::mesh::{Element, Geometry, Mesh, Patch, Site};
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, Names, PAIR, POINT, Table};
 use crate::model::values::{Basis, Evaluator, Reader, Sample, Uses, Vector};
 
 const MAX_ELEMENTS: usize = 1_000_000;
 /// The sine of 10 degrees. Nearer than this to a shell's normal, global x gives its bars no direction.
 const STEEP: f64 = 0.1736;
 
-pub const PARTS: Key = Key::new("parts", "the table of parts");
-const SECTION: Key = Key::new("section", "the name of a section");
-const LINE: Key = Key::new("line", "two points [x, y, z]").of(Dimension::LENGTH);
-const CURVE: Key = Key::new("curve", "[x, y, z] as expressions in u").of(Dimension::LENGTH);
-const QUAD: Key = Key::new("quad", "four corners [x, y, z]").of(Dimension::LENGTH);
-const SURFACE: Key = Key::new("surface", "[x, y, z] as expressions in u and v").of(Dimension::LENGTH);
-const DIVISIONS: Key = Key::new("divisions", "the number of elements along u, and along v").whole(1, MAX_ELEMENTS);
-const UP: Key = Key::new("up", "a vector [x, y, z] towards the section's z axis").of(Dimension::LENGTH);
-const ALONG: Key = Key::new("along", "a vector [x, y, z] from which bar angles count").of(Dimension::LENGTH);
+pub const PARTS: Key = Key::new("parts", "the table of parts").holds(&Holds::Named(&Holds::Keys(&[&KEYS])));
+const SECTION: Key = Key::new("section", "the name of a section")
+    .holds(&Holds::Name(&SECTION_NAMES))
+    .otherwise("none: it only carries fields");
+const LINE: Key = Key::new("line", "two points [x, y, z]").of(Dimension::LENGTH).holds(&Holds::Items(2, &POINT));
+const CURVE: Key = Key::new("curve", "[x, y, z] as expressions in u").of(Dimension::LENGTH).holds(&POINT);
+const QUAD: Key = Key::new("quad", "four corners [x, y, z]").of(Dimension::LENGTH).holds(&Holds::Items(4, &POINT));
+const SURFACE: Key = Key::new("surface", "[x, y, z] as expressions in u and v").of(Dimension::LENGTH).holds(&POINT);
+const DIVISIONS: Key = Key::new("divisions", "the number of elements along u, and along v")
+    .whole(1, MAX_ELEMENTS)
+    .or(1.0)
+    .holds(&Holds::Either(&[Holds::Value, PAIR]));
+const UP: Key = Key::new("up", "a vector [x, y, z] towards the section's z axis")
+    .of(Dimension::LENGTH)
+    .holds(&POINT)
+    .otherwise("global z, or x for a vertical member");
+const ALONG: Key = Key::new("along", "a vector [x, y, z] from which bar angles count")
+    .of(Dimension::LENGTH)
+    .holds(&POINT)
+    .otherwise("u, or global x on a mesh");
 const KEYS: [Key; 13] = [SECTION, LINE, CURVE, QUAD, SURFACE, DIVISIONS, REPEAT, UP, ALONG, MESH, GROUP, UNIT, NORMAL];
+
+pub const PART_NAMES: Names = Names::new("part", |root| root.names(PARTS));
 
 pub struct Part {
     pub name: String,
@@ -55,7 +68,7 @@ enum Shape {
 
 pub fn declare<'a>(reader: &mut Reader<'a>, root: &Table<'a>) -> Result<()> {
     for Named { entry, .. } in root.named(PARTS)? {
-        reader.parts.push((entry.name, entry.table_of(&KEYS)?.get(SECTION).is_some()));
+        reader.parts.push((entry.name, entry.checked_table()?.get(SECTION).is_some()));
     }
     Ok(())
 }
@@ -156,7 +169,7 @@ fn read_divisions(reader: &Reader, table: &Table, evaluator: &mut Evaluator) -> 
             let [along, across] = entry.items()?;
             (reader.value(along, allowed)?, Some(reader.value(across, allowed)?))
         }
-        _ => (reader.number(table, DIVISIONS.or(1.0), allowed)?, None),
+        _ => (reader.number(table, DIVISIONS, allowed)?, None),
     };
     let copies = read_repeat(reader, table, evaluator)?.unwrap_or(1);
     let divisions = |copy: usize| {

@@ -2,24 +2,29 @@
 
 use crate::diagnostic::Result;
 use crate::expr::{Dimension, Kind, System};
-use crate::model::input::{Entry, Key};
+use crate::model::input::{Entry, Holds, Key};
 use crate::model::traffic::constants::Constants;
 use crate::model::traffic::effects::Effect;
 use crate::model::traffic::streams::SPEED;
 use crate::model::values::Uses;
 use crate::traffic::{Convoy, Tail};
 
-pub const RICE: Key = Key::new("rice", "the parameters of Rice's formula");
-pub const GUMBEL: Key = Key::new("gumbel", "the mean and the sd of the maximum in `period`");
-pub const MEETINGS: Key = Key::new("meetings", "two kinds of vehicles that may meet");
-const M: Key = Key::new("m", "the level that is crossed most often");
-const S: Key = Key::new("s", "the width of the crossings' bell").positive();
-const CROSSINGS: Key = Key::new("crossings", "the upward crossings of `m` in `days`").positive();
+pub const RICE: Key =
+    Key::new("rice", "the parameters of Rice's formula").holds(&Holds::Keys(&[&[M, S, CROSSINGS, DAYS]]));
+pub const GUMBEL: Key =
+    Key::new("gumbel", "the mean and the sd of the maximum in `period`").holds(&Holds::Keys(&[&[MEAN, SD]]));
+pub const MEETINGS: Key =
+    Key::new("meetings", "two kinds of vehicles that may meet").holds(&Holds::Keys(&[&[VEHICLES, LENGTH, HOURS]]));
+const M: Key = Key::new("m", "the level that is crossed most often").required();
+const S: Key = Key::new("s", "the width of the crossings' bell").positive().required();
+const CROSSINGS: Key = Key::new("crossings", "the upward crossings of `m` in `days`").positive().required();
 const DAYS: Key = Key::new("days", "the traffic days in which they were counted").positive().or(1.0);
-const MEAN: Key = Key::new("mean", "the mean").positive();
-const SD: Key = Key::new("sd", "the standard deviation").positive();
-const VEHICLES: Key = Key::new("vehicles", "two tables, one for each kind of vehicle");
-const PER_DAY: Key = Key::new("per_day", "how many come on a traffic day").not_negative();
+const MEAN: Key = Key::new("mean", "the mean").positive().required();
+const SD: Key = Key::new("sd", "the standard deviation").positive().required();
+const VEHICLES: Key = Key::new("vehicles", "two tables, one for each kind of vehicle")
+    .holds(&Holds::Items(2, &Holds::Keys(&[&[PER_DAY, MEAN, SD, LENGTH.required(), SPEED.required()]])))
+    .required();
+const PER_DAY: Key = Key::new("per_day", "how many come on a traffic day").not_negative().required();
 const LENGTH: Key =
     Key::new("length", "the length of the influence line, or of the vehicle").of(Dimension::LENGTH).positive();
 const HOURS: Key = Key::new("hours", "the hours of a day that have traffic").between(0.1, 24.0).or(24.0);
@@ -37,18 +42,17 @@ pub fn read_tail(
         Ok((numbers.iter().map(|number| input.evaluator().get(number)).collect::<Result<Vec<_>>>()?, kind))
     };
     if entry.name == RICE.name {
-        let table = entry.table_of(&[M, S, CROSSINGS, DAYS])?;
+        let table = entry.checked_table()?;
         let (values, kind) = alike(&[table.require(M)?, table.require(S)?])?;
         let log_per_year = libm::log(input.number(&table, CROSSINGS)? * days / input.number(&table, DAYS)?);
         return Ok((Tail::Rice { m: values[0], s: values[1], log_per_year, from: values[0] }, kind));
     } else if entry.name == GUMBEL.name {
-        let table = entry.table_of(&[MEAN, SD])?;
+        let table = entry.checked_table()?;
         return alike(&[table.require(MEAN)?, table.require(SD)?])
             .map(|(values, kind)| (Tail::gumbel(values[0], values[1], period), kind));
     }
-    let table = entry.table_of(&[VEHICLES, LENGTH, HOURS])?;
-    let [first, second] =
-        table.require(VEHICLES)?.items()?.map(|one| one.table_of(&[PER_DAY, MEAN, SD, LENGTH, SPEED]));
+    let table = entry.checked_table()?;
+    let [first, second] = table.require(VEHICLES)?.items()?.map(|one| one.checked_table());
     let (tables, surface) = ([first?, second?], effect.map(|(effect, sense)| (&effect.sections[0].surface, sense)));
     let (values, mut kind) =
         alike(&[tables[0].require(MEAN)?, tables[0].require(SD)?, tables[1].require(MEAN)?, tables[1].require(SD)?])?;

@@ -13,24 +13,32 @@ use super::effects::{self, EFFECT, Effect, SENSE};
 use super::streams::{self, STREAM, StreamPlan};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::expr::{Dimension, Kind, System, Unit};
-use crate::model::input::{Key, Named, Table};
+use crate::model::input::{Holds, Key, Named, Table, words};
 use crate::model::values::dependency_order;
 use crate::traffic::{Method, Paper, Process};
 
-pub const EXTREMES: Key = Key::new("extremes", "the table of distributions of the greatest effect");
-const METHOD: Key = Key::new("method", "rice, gumbel, gev or peaks");
+pub const EXTREMES: Key = Key::new("extremes", "the table of distributions of the greatest effect")
+    .holds(&Holds::Named(&Holds::Keys(&[&KEYS, &FIT_KEYS, &[STREAM, RICE, GUMBEL, MEETINGS, POOL, GROWTH]])));
+const METHOD: Key =
+    Key::new("method", "how the tail is fitted").holds(&Holds::Word(|| METHODS.map(String::from).into()));
 const BLOCK: Key = Key::new("block", "the traffic days of a block").whole(1, 10_000_000).or(1.0);
 const THRESHOLD: Key = Key::new("threshold", "the level from which the tail is fitted").not_negative();
 const PEAKS: Key = Key::new("peaks", "how many of a run's highest peaks are fitted").whole(20, 40_000).or(200.0);
-const POOL: Key = Key::new("pool", "other extremes, as a list or with their shares");
+const POOL: Key = Key::new("pool", "other extremes, as a list or with their shares")
+    .holds(&Holds::Either(&[Holds::OneOrMore(&Holds::Text), Holds::Named(&Holds::Value)]));
 pub const PERIOD: Key = Key::new("period", "the time over which the maximum is taken").of(Dimension::TIME).positive();
-const RETURN_PERIOD: Key = Key::new("return_period", "that of the characteristic value").of(Dimension::TIME).positive();
+const RETURN_PERIOD: Key =
+    Key::new("return_period", "that of the characteristic value").of(Dimension::TIME).positive().otherwise("1000 a");
 const SITE_COV: Key =
     Key::new("site_cov", "the scatter of a factor for what is unknown of the site").between(0.0, 0.6).or(0.0);
-const PAPER: Key = Key::new("paper", "gumbel or normal");
-const KEYS: [Key; 7] = [EFFECT, SENSE, UNIT, PERIOD, RETURN_PERIOD, SITE_COV, PAPER];
+const PAPER: Key = Key::new("paper", "the probability paper on which runs are pooled")
+    .holds(&Holds::Word(|| words(&PAPERS)))
+    .otherwise("`gumbel`");
+const KEYS: [Key; 7] = [EFFECT, SENSE, UNIT, PERIOD.otherwise("100 a"), RETURN_PERIOD, SITE_COV, PAPER];
 const FIT_KEYS: [Key; 4] = [METHOD, BLOCK, THRESHOLD, PEAKS];
 
+const PAPERS: [(&str, Paper); 2] = [("gumbel", Paper::Gumbel), ("normal", Paper::Normal)];
+const METHODS: [&str; 4] = ["rice", "gumbel", "gev", "peaks"];
 /// In years: the period, and the return period.
 const DEFAULT_PERIODS: [f64; 2] = [100.0, 1000.0];
 
@@ -107,8 +115,7 @@ impl Extreme {
         streams: &mut [StreamPlan],
         days: f64,
     ) -> Result<Self> {
-        let table =
-            named.entry.table_of(&[&KEYS[..], &FIT_KEYS, &[STREAM, RICE, GUMBEL, MEETINGS, POOL, GROWTH]].concat())?;
+        let table = named.entry.checked_table()?;
         let given = table.one_of(&[STREAM, RICE, GUMBEL, MEETINGS, POOL])?;
         let (is_fitted, is_pool) = (given.name == STREAM.name, given.name == POOL.name);
         table.exclude(if is_fitted { &[] } else { &FIT_KEYS }, given.name)?;
@@ -161,9 +168,7 @@ impl Extreme {
             period,
             return_period: input.years(&table, RETURN_PERIOD)?.unwrap_or(DEFAULT_PERIODS[1]),
             site_cov,
-            paper: table.get(PAPER).map_or(Ok(Paper::Gumbel), |entry| {
-                entry.choice(&[("gumbel", Paper::Gumbel), ("normal", Paper::Normal)])
-            })?,
+            paper: table.get(PAPER).map_or(Ok(Paper::Gumbel), |entry| entry.choice(&PAPERS))?,
             found: OnceLock::new(),
         })
     }
@@ -172,11 +177,12 @@ impl Extreme {
 fn read_method(input: &Constants, table: &Table, dimension: Dimension) -> Result<Method> {
     let entry = table.require(METHOD)?;
     let (threshold, days) = (input.given(table, THRESHOLD.of(dimension))?, input.number(table, BLOCK)? as usize);
+    let [rice, gumbel, gev, peaks] = METHODS;
     let (method, others): (Method, &[Key]) = entry.choice(&[
-        ("rice", (Method::Rice { threshold }, &[BLOCK, PEAKS][..])),
-        ("gumbel", (Method::Blocks { days, is_gumbel: true }, &[THRESHOLD, PEAKS])),
-        ("gev", (Method::Blocks { days, is_gumbel: false }, &[THRESHOLD, PEAKS])),
-        ("peaks", (Method::Peaks { threshold, count: input.number(table, PEAKS)? as usize }, &[BLOCK])),
+        (rice, (Method::Rice { threshold }, &[BLOCK, PEAKS][..])),
+        (gumbel, (Method::Blocks { days, is_gumbel: true }, &[THRESHOLD, PEAKS])),
+        (gev, (Method::Blocks { days, is_gumbel: false }, &[THRESHOLD, PEAKS])),
+        (peaks, (Method::Peaks { threshold, count: input.number(table, PEAKS)? as usize }, &[BLOCK])),
     ])?;
     table.exclude(others, entry.text()?)?;
     table.exclude(if threshold.is_some() { &[PEAKS] } else { &[] }, THRESHOLD.name).map(|()| method)

@@ -11,8 +11,10 @@ use crate::encoding::decode;
 use crate::model::input::{Key, Table};
 use crate::traffic::{Body, DAY, Lane, Lorry, Source};
 
-pub const FORMAT: Key = Key::new("format", "csv, castor, bedit, ditis or mon");
-pub const SKIP_BAD: Key = Key::new("skip_bad", "whether to leave out bad records, with a warning");
+pub const FORMAT: Key =
+    Key::new("format", "that of the file: csv, castor, bedit, ditis or mon").text().otherwise("by its first line");
+pub const SKIP_BAD: Key =
+    Key::new("skip_bad", "whether to leave out bad records, with a warning").truth().otherwise("`false`");
 
 /// Beyond these a record is a fault of the sensor or of its units: m/s, N and m.
 const FASTEST: f64 = 70.0;
