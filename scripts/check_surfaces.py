@@ -14,17 +14,12 @@ from typing import Any
 
 import numpy as np
 import statsmodels.api as sm
-from common import ROOT, add_program_option, spanlife
+from common import ROOT, add_program_option, require, spanlife
 from numpy.typing import NDArray
 from scipy import optimize, stats
 
 Floats = NDArray[np.float64]
 FORMS = [["linear"], ["quadratic"], ["quadratic", "--select"], ["chaos"], ["kriging"], ["auto"]]
-
-
-def require(is_met: object, fault: str) -> None:
-    if not is_met:
-        raise SystemExit(f"FAILED: {fault}")
 
 
 def plane(x: Floats) -> Floats:
@@ -152,6 +147,18 @@ def check_exports(bench: Bench) -> None:
         )
 
 
+def check_text(bench: Bench) -> None:
+    """A column's unit is free text, and here tries to end the strings and comments that hold it."""
+    unit = "'''; 1/0; \"\"\"; 1/0 \\N @JSON@ @NUMBERS@ @SUMMARY@ %{ ...\u2028quit \\"
+    x, y = draw(np.random.default_rng(4), 20, plane, 0.0)
+    heading = '"a [' + unit.replace('"', '""') + ']"'
+    ours = bench.fit(f"{heading},b,c,life", [x, y], "linear")[1]
+    require(ours["SURFACE"]["inputs"][0]["unit"] == unit, "Python reads another unit than was given")
+    code = "printf('%.6f', surface_value([0.5, 0, 0]))"
+    octave = subprocess.check_output(["octave-cli", "--no-history", "--eval", code], cwd=bench.out)
+    require(float(octave) == round(ours["value"]([0.5, 0, 0]), 6) == 54, "a unit's text changes an exported function")
+
+
 def check_tutorial(bench: Bench) -> None:
     """Runs the commands and the code of the manual's tutorial, and compares SciPy's optimum with that of the model."""
     page = (ROOT / "docs" / "surfaces.md").read_text().split("## Tutorial")[1]
@@ -180,6 +187,7 @@ def main() -> None:
         check_statsmodels(bench)
         check_censoring(bench)
         check_exports(bench)
+        check_text(bench)
         check_tutorial(bench)
         check_coverage(bench, arguments.seeds)
 

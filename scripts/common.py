@@ -15,6 +15,11 @@ def add_program_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--program", type=Path, default=default, help="default: that of `cargo build --release`")
 
 
+def require(is_met: object, fault: str) -> None:
+    if not is_met:
+        raise SystemExit(f"FAILED: {fault}")
+
+
 def spanlife(program: Path, *arguments: str | Path, **settings: object) -> dict[str, Any]:
     """Runs a command with `--set` for each setting. An unresolved analysis is a result; bad input ends the script."""
     options = [f"--set={name}={value}" for name, value in settings.items()]

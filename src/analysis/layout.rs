@@ -32,11 +32,13 @@ pub(super) fn shares(cell: &Cell, natural: [f64; 2]) -> impl Iterator<Item = (us
     cell.nodes().iter().copied().zip(shares)
 }
 
+fn point_in(cell: &Cell, nodes: &[[f64; 3]], natural: [f64; 2]) -> Vec3 {
+    shares(cell, natural).map(|(node, share)| share * Vec3::from(nodes[node])).sum()
+}
+
 /// The natural coordinates of an element's point nearest to `point`, and its distance from there.
 pub(super) fn nearest(cell: &Cell, nodes: &[[f64; 3]], point: Vec3) -> ([f64; 2], f64) {
-    let at = |natural: Vector2<f64>| {
-        shares(cell, natural.into()).map(|(node, share)| share * Vec3::from(nodes[node])).sum::<Vec3>()
-    };
+    let at = |natural: Vector2<f64>| point_in(cell, nodes, natural.into());
     let mut natural = Vector2::zeros();
     for _ in 0..8 {
         let here = at(natural);
@@ -97,6 +99,14 @@ impl Layout {
             .filter(|holder| holder.2 <= least + 1e-6 * holder.3)
             .map(|holder| (holder.0, holder.1))
             .collect()
+    }
+
+    /// The point of a place on the structure.
+    pub fn position(&self, nodes: &[[f64; 3]], spot: &Spot) -> [f64; 3] {
+        match *spot {
+            Spot::Node(node) => nodes[node],
+            Spot::Inside { element, natural } => point_in(&self.topology.cells[element], nodes, natural).into(),
+        }
     }
 
     /// The place on the structure at a point.

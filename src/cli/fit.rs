@@ -110,14 +110,7 @@ impl Arguments {
             .indices
             .extend(response.surface.iter().map(|surface| surface_indices(surface, &Population::Samples)));
         let title = self.source.file_name().unwrap_or_default().display().to_string();
-        let origin = Origin {
-            title: &title,
-            model_text: "",
-            overrides: Vec::new(),
-            meshes: &[],
-            warnings: Vec::new(),
-            sections: Vec::new(),
-        };
+        let origin = Origin { title: &title, ..Origin::default() };
         self.publish(
             &origin,
             &Fit { response: &response, sensitivity: &sensitivity, inputs: &[], samples: evidence.values.len() },

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::optimize::open_runs;
 use super::setup::{self, Points};
-use super::{Common, Failure, Status, announce, note, origin, print, run, signals, status};
+use super::{Common, Failure, Status, announce, note, print, run, sampled_origin, signals, status};
 use crate::batch::BatchError;
 use crate::deadline;
 use crate::model::{Detail, Model, surface_model};
@@ -91,7 +91,7 @@ fn report(
     let surface = study.response.as_ref().and_then(|response| response.surface.as_ref());
     let saved = surface.map(|surface| surface_model(surface, &model.title, Some((model, &plan.design.parameters()))));
 
-    let mut origin = origin(model);
+    let mut origin = sampled_origin(experiment, 0);
     let version = &stored.settings().program_version;
     if version != env!("CARGO_PKG_VERSION") {
         origin.warnings.push(format!("The samples come from spanlife {version}, and the pictures from this version."));

@@ -30,6 +30,7 @@ use failure::Failure;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Model, Source};
 use crate::output::{Folder, Origin};
+use crate::study::Experiment;
 
 const MOST_THREADS: usize = 4096;
 
@@ -179,7 +180,15 @@ fn origin(model: &Model) -> Origin<'_> {
             .map(|warning| model.source.brief(warning))
             .collect(),
         sections: sections.unwrap_or_default(),
+        model: Some(model),
+        fields: None,
     }
+}
+
+/// The same with the fields of one sample of a study, where no analysis shows them.
+fn sampled_origin(experiment: &Experiment, index: usize) -> Origin<'_> {
+    let fields = (!experiment.model.has_structure()).then(|| (index + 1, experiment.realise(index).fields));
+    Origin { fields: fields.filter(|(_, fields)| !fields.is_empty()), ..origin(&experiment.model) }
 }
 
 /// Says where the new results are, and where those before them went.

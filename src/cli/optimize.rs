@@ -7,8 +7,9 @@ use serde_json::Value as Json;
 use super::setup::{DEFAULT_SEED, refuse_study_folder};
 use super::{Common, Failure, Status, announce, compile, load, note, origin, print, signals};
 use crate::batch::BatchError;
+use crate::deadline;
 use crate::diagnostic::{Diagnostic, figure};
-use crate::model::{Function, Invocation, Model, Problem, Trial};
+use crate::model::{Detail, Function, Invocation, Model, Problem, Record, Trial};
 use crate::optimize::{Pair, Verdict, optimize};
 use crate::output::{Folder, Optimised, Progress, optimum_json, optimum_summary};
 use crate::study::{Axis, Runs};
@@ -66,13 +67,23 @@ pub fn command(arguments: &Arguments, common: &Common) -> Result<Status, Failure
         optimum_summary(&origin, &cases)
     });
     if let Some(folder) = &folder {
-        announce(folder, folder.write_optimum(&origin, &cases)?);
+        announce(folder, folder.write_optimum(&origin, &cases, pictured(&base, &cases)?.as_ref())?);
     }
     // The end of a trade-off curve is a finding.
     let is_answer = |case: &Optimised| {
         case.optimum.verdict == Verdict::Optimal || cases.len() > 1 && case.optimum.verdict == Verdict::Infeasible
     };
     printed.map(|()| if cases.iter().all(is_answer) { Status::Done } else { Status::Failed })
+}
+
+/// The best design of a structure, analysed once more to draw it. A trade-off has no one design.
+fn pictured(model: &Model, cases: &[Optimised]) -> Result<Option<Record>, Failure> {
+    let Some(best) = cases[0].optimum.best.as_ref().filter(|_| cases[0].swept.is_none() && model.has_structure())
+    else {
+        return Ok(None);
+    };
+    let analyse = || Trial::new(model).evaluate(&[], &best.design, Detail::Full).record;
+    deadline::within(None, signals::catch(), analyse).ok_or(Failure::Stopped)
 }
 
 /// The store of a model's costly runs in a folder.

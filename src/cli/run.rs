@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::{Map, Value as Json, json};
 
 use super::setup::Points;
-use super::{Common, Failure, Status, announce, block, load, note, origin, print, replay};
+use super::{Common, Failure, Status, announce, block, load, note, origin, print, replay, sampled_origin};
 use crate::diagnostic::{Diagnostic, figure, position};
 use crate::model::{
     CollapseRecord, Detail, Ending, Evaluation, EvidenceRecord, Function, InputKind, Model, Place, Record, Run,
@@ -99,7 +99,7 @@ fn replay(arguments: &Arguments, index: usize, common: &Common) -> Result<Status
         summary(model, &run, block(&format!("Inputs of {}", replay.describe()), rows.collect())) + &verdict
     })?;
     if let Some(folder) = folder {
-        announce(&folder, folder.write_run(&origin(model), signature, &sample, Some(replay))?);
+        announce(&folder, folder.write_run(&sampled_origin(&experiment, index), signature, &sample, Some(replay))?);
     }
     Ok(if status.is_resolved() { Status::Done } else { Status::Failed })
 }

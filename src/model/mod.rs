@@ -19,6 +19,7 @@ mod review;
 mod saving;
 mod section_map;
 mod settings;
+mod sketch;
 mod structure;
 #[cfg(test)]
 mod tests;
@@ -44,6 +45,7 @@ pub use review::{Overview, Review};
 pub use saving::surface_model;
 pub use section_map::{BarOnset, SectionMap};
 pub use settings::{Sampling, StudySettings};
+pub use sketch::{Arrow, ArrowKind, LoadCase, Sketch};
 use structure::{Blueprint, Exposures};
 pub use trial::Trial;
 use values::{Basis, Draw, Evaluator, Formula, Randomness, Sample};
@@ -135,6 +137,7 @@ impl Model {
     pub fn outline(&self) -> Picture {
         let elements = &self.basis.mesh.elements;
         Picture {
+            length_unit: self.length_unit(),
             nodes: self.nominal.geometry.points.clone(),
             cells: elements.iter().map(|element| element.sites().to_vec()).collect(),
             parts: self.basis.parts.iter().map(|part| part.name.clone()).collect(),

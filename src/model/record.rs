@@ -106,9 +106,15 @@ pub struct Place {
 /// The mesh and its results in the last equilibrium.
 #[derive(Clone, Debug, Default)]
 pub struct Picture {
+    /// Empty if the file has units of its own.
+    pub length_unit: String,
     pub nodes: Vec<[f64; 3]>,
     /// Two, three or four nodes each.
     pub cells: Vec<Vec<usize>>,
+    /// For each cell that has a section. Those come first.
+    pub solids: Vec<Solid>,
+    /// Pairs of nodes that move as one rigid body.
+    pub links: Vec<[usize; 2]>,
     pub parts: Vec<String>,
     /// For each cell, its index into `parts`.
     pub cell_parts: Vec<usize>,
@@ -121,6 +127,19 @@ pub struct Picture {
     /// States along the way, in order; the last is that above.
     pub frames: Vec<Frame>,
     pub modes: Vec<ModeShape>,
+}
+
+/// The outer shape of a cell's section.
+#[derive(Clone, Debug)]
+pub enum Solid {
+    Shell {
+        thickness: f64,
+    },
+    /// `across` is its local y axis, and the corners are `[y, z]`.
+    Beam {
+        across: [f64; 3],
+        polygons: Vec<Vec<[f64; 2]>>,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -33,8 +33,7 @@ impl Folder {
         draft.put(names[0], format!("{json:#}\n").as_bytes())?;
         draft.put(names[1], table.as_bytes())?;
         draft.put(REPORT, page.as_bytes())?;
-        let picture =
-            (!maps.is_empty()).then(|| report::inspection::picture(model, &maps.iter().collect::<Vec<_>>(), true));
+        let picture = (!maps.is_empty()).then(|| report::inspection::picture(model, maps));
         hdf5::write(hdf5::assessment(&json, &model.source.text, picture.as_ref()), &mut draft, super::folder::RESULTS)?;
         if let Some(picture) = &picture {
             draft.put(MAPS[0], &hdf5::maps(picture)?)?;

@@ -128,18 +128,42 @@ fn exact(number: f64) -> Option<String> {
     (!number.is_nan()).then(|| format!("{number:?}"))
 }
 
-/// Quoted as in RFC 4180, but with no line break inside a cell, so that a row is always a line.
+/// Quoted as in RFC 4180, but with no line break inside a cell, so that a row is always a line. No cell is a formula.
 pub fn row(cells: impl Iterator<Item = String>) -> String {
     let mut text = String::with_capacity(256);
     for cell in cells {
-        if cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\r' | b'\n')) {
-            let cell = cell.replace(['\r', '\n'], " ");
-            text += &if cell.contains([',', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
-        } else {
+        // Most cells are numbers, and only a negative one has to be read to tell it from a formula.
+        let is_plain = cell.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_'));
+        if is_plain || cell.parse::<f64>().is_ok() {
             text += &cell;
+        } else {
+            let cell = without_formulas(&cell.replace(['\r', '\n'], " "));
+            text += &if cell.contains([',', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
         }
         text.push(',');
     }
     text.pop();
     text + "\n"
+}
+
+/// Puts an apostrophe before text that a spreadsheet would compute. Where the comma is the decimal mark, a spreadsheet
+/// starts a new cell at each semicolon or tab, whatever the quotes.
+fn without_formulas(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for piece in text.split_inclusive([';', '\t']) {
+        let start = piece.trim_start_matches(|c: char| c.is_whitespace() || c.is_control() || c == '"');
+        if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
+            safe.push('\'');
+        }
+        safe += piece;
+    }
+    safe
+}
+
+#[test]
+fn numbers_stay_numbers_and_text_stays_text() {
+    let line = |cells: &[&str]| row(cells.iter().map(|cell| cell.to_string()));
+    assert_eq!(line(&["-1.5e-7", "", "a-b", "x, \"y\"\r\nz"]), "-1.5e-7,,a-b,\"x, \"\"y\"\"  z\"\n");
+    assert_eq!(line(&["=1+1", "-1+1", "+A1", "@SUM(A1)", "\n=1"]), "'=1+1,'-1+1,'+A1,'@SUM(A1),' =1\n");
+    assert_eq!(line(&["a;=1\t-A1; b", "=F(1,2)", "a;\"=1"]), "a;'=1\t'-A1; b,\"'=F(1,2)\",\"a;'\"\"=1\"\n");
 }

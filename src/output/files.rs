@@ -11,7 +11,7 @@ use super::{
     Fit, Folder, Optimised, Origin, OutputError, Pictured, Replay, csv, detailed, export, hdf5, optimum_json, report,
 };
 use crate::batch::BatchError;
-use crate::model::Signature;
+use crate::model::{Record, Signature};
 use crate::study::{Sample, Study};
 
 /// Takes the samples one by one, so that they need not all be in memory.
@@ -70,6 +70,15 @@ impl<'a> StudyFiles<'a> {
 }
 
 impl Folder {
+    /// Writes a report that draws the origin's model without solving it. Returns where differing earlier results were
+    /// moved to.
+    #[allow(dead_code)]
+    pub fn write_drawing(&self, origin: &Origin) -> Result<Option<PathBuf>, OutputError> {
+        let mut draft = self.draft();
+        draft.put(REPORT, report::drawing::page(origin).as_bytes())?;
+        draft.publish()
+    }
+
     /// `model` is the text of the surface's model file. Returns where differing earlier results were moved to.
     pub fn write_fit(&self, origin: &Origin, fit: &Fit, model: &str) -> Result<Option<PathBuf>, OutputError> {
         let mut draft = self.draft();
@@ -79,10 +88,15 @@ impl Folder {
     }
 
     /// Returns where differing earlier results were moved to.
-    pub fn write_optimum(&self, origin: &Origin, cases: &[Optimised]) -> Result<Option<PathBuf>, OutputError> {
+    pub fn write_optimum(
+        &self,
+        origin: &Origin,
+        cases: &[Optimised],
+        pictured: Option<&Record>,
+    ) -> Result<Option<PathBuf>, OutputError> {
         let mut draft = self.draft();
         draft.put(OPTIMUM, format!("{:#}\n", optimum_json(origin, cases)).as_bytes())?;
-        draft.put(REPORT, report::optimum::page(origin, cases).as_bytes())?;
+        draft.put(REPORT, report::optimum::page(origin, cases, pictured).as_bytes())?;
         if cases.iter().any(|case| !case.optimum.runs.is_empty()) {
             draft.put(RUNS, csv::runs(cases).as_bytes())?;
         }

@@ -38,13 +38,13 @@ pub use terminal::study_summary;
 pub use traffic::{traffic_json, traffic_summary};
 pub use update::Updated;
 
-use crate::model::{Ending, EvidenceRecord, Picture, Record, SectionMap};
+use crate::model::{CellValues, Ending, EvidenceRecord, Model, Picture, Record, SectionMap};
 use crate::study::{Plan, Sample};
 
 const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The model from which results come.
-#[derive(Debug)]
+#[derive(Default)]
 pub struct Origin<'a> {
     pub title: &'a str,
     pub model_text: &'a str,
@@ -55,6 +55,10 @@ pub struct Origin<'a> {
     /// Doubts about the model file.
     pub warnings: Vec<String>,
     pub sections: Vec<SectionMap>,
+    /// To draw where no analysis is pictured.
+    pub model: Option<&'a Model>,
+    /// Of a model without a structure: the number of a sample, and its fields to draw.
+    pub fields: Option<(usize, Vec<CellValues>)>,
 }
 
 /// Which sample of a study a run repeats.

@@ -73,7 +73,7 @@ pub(super) fn trade_off(cases: &[Optimised]) -> Table {
     Table::new(["case", "status", ">objective", "design", "active"], cases.iter().map(row))
 }
 
-fn shown(input: &Input, value: f64) -> String {
+pub(super) fn shown(input: &Input, value: f64) -> String {
     with_unit(figure(value / input.display_scale), &input.display_unit)
 }
 

@@ -234,13 +234,14 @@ impl Assessed<'_> {
         Table::new(headings, listed(&curve.results).map(row)).without_empty_columns()
     }
 
+    pub(super) fn last_design(curve: &Curve) -> Option<(&AtAge, &Design)> {
+        let designs = curve.results.iter().filter_map(|result| Some((result, result.design.as_ref()?)));
+        designs.max_by(|a, b| a.0.time.total_cmp(&b.0.time))
+    }
+
     /// At the last age that has one, with its age.
     pub(super) fn design_table(&self, curve: &Curve, is_main: bool) -> Option<(String, Table)> {
-        let (result, design) = curve
-            .results
-            .iter()
-            .filter_map(|result| Some((result, result.design.as_ref()?)))
-            .max_by(|a, b| a.0.time.total_cmp(&b.0.time))?;
+        let (result, design) = Self::last_design(curve)?;
         let variation = self.answer.variation.as_ref().filter(|variation| is_main && variation.time == result.time);
         let mut rows: Vec<_> = Self::design_rows(&curve.inputs, design).collect();
         rows.sort_by(|a, b| b.1.total_cmp(&a.1));

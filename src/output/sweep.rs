@@ -24,20 +24,24 @@ pub fn json(study: &Study) -> Value {
     study.sweep.iter().map(case).collect()
 }
 
+pub fn label(study: &Study, case: &SweepCase) -> String {
+    let values = study.signature.inputs.iter().zip(&case.values).map(|(input, value)| {
+        let shown = value.map(|value| with_unit(figure(value / input.display_scale), &input.display_unit));
+        format!("{} = {}", input.quantity.name, shown.as_deref().unwrap_or(NONE))
+    });
+    values.collect::<Vec<_>>().join(", ")
+}
+
 /// A row for each output in each case, the main output first.
 pub fn table(study: &Study) -> Table {
     let main = study.main_output();
     let order = [main].into_iter().chain((0..study.signature.outputs.len()).filter(|output| *output != main));
     let row = |output: usize, case: &SweepCase| {
-        let values = study.signature.inputs.iter().zip(&case.values).map(|(input, value)| {
-            let shown = value.map(|value| with_unit(figure(value / input.display_scale), &input.display_unit));
-            format!("{} = {}", input.quantity.name, shown.as_deref().unwrap_or(NONE))
-        });
         let (quantity, outcome) = (&study.signature.outputs[output], &case.outcomes[output]);
         let Figures { mean, sd, p05, median, p95, .. } = Figures::of(outcome);
         let count = outcome.statistics.as_ref().map_or(0, Statistics::count).to_string();
         let name = labelled(&quantity.name, &quantity.unit);
-        [name, values.collect::<Vec<_>>().join(", "), count, mean, sd, p05, median, p95]
+        [name, label(study, case), count, mean, sd, p05, median, p95]
     };
     let rows = order.flat_map(|output| study.sweep.iter().map(move |case| row(output, case)));
     Table::new(["output", "case", ">samples", ">mean", ">sd", ">5 %", ">median", ">95 %"], rows)

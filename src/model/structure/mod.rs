@@ -17,6 +17,7 @@ mod polygon;
 mod recording;
 mod sections;
 mod selection;
+mod sketching;
 mod stages;
 mod supports;
 mod tendons;

@@ -5,7 +5,7 @@ use super::{Blueprint, StageType};
 use crate::analysis::{Analysis, Collapse, End, Evidence, Mode, Segment, Snapshot, StageResult, Trouble, Warning};
 use crate::diagnostic::{figure, position};
 use crate::model::results::{EVENTS, GAUGES};
-use crate::model::values::{Basis, Sample};
+use crate::model::values::{Basis, Evaluator, Sample};
 use crate::model::{
     CellValues, CollapseRecord, Detail, Ending, EventRecord, EvidenceRecord, Frame, ModeShape, Picture, Place, Record,
     SegmentRecord, StageRecord, TendonRecord,
@@ -187,7 +187,7 @@ impl Recorder<'_> {
     }
 
     fn picture(&self, nodes: &[[f64; 3]], analysis: &Analysis, last: &StageResult) -> Picture {
-        let (basis, topology) = (self.basis, self.blueprint.layout.topology());
+        let basis = self.basis;
         let shifts = |state: &Snapshot| state.motion.iter().map(|motion| [motion[0], motion[1], motion[2]]).collect();
         let gauges = |state: &Snapshot| {
             GAUGES.map(|gauge| CellValues {
@@ -215,10 +215,8 @@ impl Recorder<'_> {
                 displacement: mode.shape.clone(),
             })
         });
-        let is_supported = |node: &usize| {
-            topology.fixed[*node].contains(&true)
-                || topology.joints.iter().any(|joint| joint.node == *node && joint.other.is_none())
-        };
+        // The analysis has built the same members, so this does not fail.
+        let (members, _) = self.blueprint.members(&mut Evaluator::new(basis, self.sample)).unwrap_or_default();
         let fields = basis.parameters.iter().zip(&self.sample.fields).filter(|(_, values)| !values.is_empty());
         let fields = fields.map(|(parameter, values)| {
             let (unit, size) = basis.written_unit(parameter);
@@ -226,11 +224,6 @@ impl Recorder<'_> {
             CellValues { name: parameter.name.clone(), unit, values }
         });
         Picture {
-            nodes: nodes.to_vec(),
-            cells: topology.cells.iter().map(|cell| cell.nodes().to_vec()).collect(),
-            parts: basis.parts.iter().map(|part| part.name.clone()).collect(),
-            cell_parts: basis.mesh.cells.iter().map(|element| basis.mesh.elements[*element].part).collect(),
-            supports: (0..nodes.len()).filter(is_supported).collect(),
             displacement: shifts(&last.last),
             mechanism: match &last.end {
                 End::Collapse(collapse) => Some(shifts(&collapse.falling)),
@@ -239,6 +232,7 @@ impl Recorder<'_> {
             cell_values: gauges(&last.last).into_iter().chain(fields).collect(),
             frames: frames.collect(),
             modes: modes.collect(),
+            ..self.blueprint.bare_picture(basis, nodes, &members)
         }
     }
 }

@@ -37,7 +37,9 @@ fn summary(Emulator { output, inputs, terms, quality, warnings, .. }: &Emulator)
         format!("  {}: {} to {}", labelled(&input.name, &input.unit), figure(input.range[0]), figure(input.range[1]))
     });
     let lines = [head].into_iter().chain(inputs).chain(warnings.iter().map(|warning| format!("DOUBTFUL: {warning}")));
-    lines.map(|line| line.replace(|c: char| c.is_control() || matches!(c, '"' | '\\'), " ")).collect()
+    lines
+        .map(|line| line.replace(|c: char| c.is_control() || matches!(c, '"' | '\\' | '\u{2028}' | '\u{2029}'), " "))
+        .collect()
 }
 
 /// Short rows are filled with zeros.

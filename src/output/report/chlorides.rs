@@ -1,15 +1,16 @@
 //! Drawings of the chlorides over a cross-section.
 
-use super::html::{Page, escaped, figure, table};
-use super::plot::{extent, point_list};
+use super::html::{Page, table};
+use super::plot::{Axis, GREY, INK, Pen, Plot};
+use crate::diagnostic::figure;
 use crate::model::SectionMap;
-use crate::output::number::{rounded, with_unit};
+use crate::output::csv::row;
+use crate::output::number::{labelled, rounded, with_unit};
 use crate::output::tables::Table;
 
-const WIDTH: f64 = 460.0;
-const MOST_HEIGHT: f64 = 340.0;
 const MOST_LISTED: usize = 12;
-const MARGIN: f64 = 8.0;
+/// A finer grid is saved with only some of its rows and columns.
+const MOST_SAVED: usize = 5000;
 /// Four equal classes below the critical content, and four above it.
 const COLOURS: [&str; 8] = ["#eef2f6", "#cfdbe6", "#a9c3dc", "#7ba7d1", "#f2bb55", "#ee9336", "#d9502a", "#981b2b"];
 
@@ -20,20 +21,16 @@ pub fn sections(page: &mut Page, maps: &[SectionMap]) {
     for map in maps {
         let surfaces = map.edges.iter().filter_map(|(_, surface)| *surface);
         let (critical, highest) = (map.critical, surfaces.fold(map.critical, f64::max));
-        let bounds = [0.25, 0.5, 0.75, 1.0].map(|share| share * critical);
+        let bounds = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| share * critical);
         let bounds = [&bounds[..], &[0.25, 0.5, 0.75].map(|share| critical + share * (highest - critical))].concat();
         page.paragraph(&format!(
-            "{}, with every input at its mean. Warm colours are above the critical content of {}. Thick edges are \
-             exposed, and a bar is filled once it has begun to corrode. y runs to the right.",
+            "{}, with every input at its mean. Warm colours are above the critical content of {}.",
             map.subject,
             with_unit(rounded(critical), &map.unit)
         ));
-        let swatch =
-            |(colour, low): (&&str, f64)| format!("<span><i style=\"color:{colour}\"></i>≥ {}</span>", two_digits(low));
-        let key: String = COLOURS.iter().zip([0.0].into_iter().chain(bounds.clone())).map(swatch).collect();
-        page.push(format!("<div class=\"key classes\">{key}<span>{}</span></div>", escaped(&map.unit)));
         let state = |(age, contents): &(f64, Vec<f64>)| {
-            figure(&drawing(map, *age, contents, &bounds), &format!("At {} a.", rounded(*age)))
+            let caption = format!("The chloride content at {} a.", rounded(*age));
+            drawing(map, *age, contents, &bounds).figure_with(&caption, &csv(map, contents))
         };
         page.grid(map.states.iter().map(state).collect());
         let mut bars = map.bars.clone();
@@ -52,42 +49,55 @@ pub fn sections(page: &mut Page, maps: &[SectionMap]) {
     }
 }
 
-fn two_digits(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
+fn three_digits(value: f64) -> String {
+    figure(format!("{value:.2e}").parse().unwrap_or(value))
 }
 
-fn drawing(map: &SectionMap, age: f64, contents: &[f64], bounds: &[f64]) -> String {
-    let [ys, zs] = [0, 1].map(|axis| extent(map.edges.iter().map(|(ends, _)| ends[0][axis])));
-    let scale = ((WIDTH - 2.0 * MARGIN) / (ys[1] - ys[0])).min(MOST_HEIGHT / (zs[1] - zs[0]));
-    let pixel = |[y, z]: [f64; 2]| [0.5 * WIDTH + scale * (y - 0.5 * (ys[0] + ys[1])), MARGIN + scale * (zs[1] - z)];
-    // Neighbours of one class in a row are one stroke.
-    let cells: Vec<_> = map
-        .places
-        .iter()
-        .zip(contents)
-        .map(|(place, content)| (place, bounds.partition_point(|low| low <= content)))
+/// Of the middle of a column or a row, or of a place between two.
+fn coordinate(map: &SectionMap, axis: usize, place: f64) -> f64 {
+    map.origin[axis] + map.cell * place
+}
+
+/// `bounds` holds the least content of each class.
+fn drawing(map: &SectionMap, age: f64, contents: &[f64], bounds: &[f64]) -> Plot {
+    let class = |content: &f64| bounds[1..].partition_point(|low| low <= content);
+    let cells: Vec<_> = map.places.iter().zip(contents.iter().map(class)).collect();
+    // Neighbours of one class in a row are one box, which joins an equal one in the row below.
+    let mut boxes: Vec<(usize, [usize; 2], [usize; 2])> = cells
+        .chunk_by(|(a, class), (b, next)| [a[0] + 1, a[1]] == **b && class == next)
+        .map(|run| (run[0].1, [run[0].0[0], run[0].0[0] + run.len()], [run[0].0[1], run[0].0[1] + 1]))
         .collect();
-    let mut paths = vec![String::new(); COLOURS.len()];
-    for run in cells.chunk_by(|(a, class), (b, next)| [a[0] + 1, a[1]] == **b && class == next) {
-        let ([column, row], class) = run[0];
-        paths[class] += &format!("M{column} {row}h{}", run.len());
+    boxes.sort_unstable();
+    boxes.dedup_by(|upper, lower| {
+        let is_joined = (upper.0, upper.1, upper.2[0]) == (lower.0, lower.1, lower.2[1]);
+        lower.2[1] += usize::from(is_joined);
+        is_joined
+    });
+
+    let mut plot = Plot::to_scale(Axis::new("y [m]"), Axis::new("z [m]"));
+    for same in boxes.chunk_by(|a, b| a.0 == b.0) {
+        let ends = |axis: usize, ends: [usize; 2]| ends.map(|end| coordinate(map, axis, end as f64 - 0.5));
+        let name = with_unit(format!("≥ {}", three_digits(bounds[same[0].0])), &map.unit);
+        let places = same.iter().map(|(_, columns, rows)| [ends(0, *columns), ends(1, *rows)]);
+        plot.boxes(&name, Pen::fill(COLOURS[same[0].0], 1.0), places);
     }
-    let ([left, bottom], size) = (pixel([map.origin[0] - 0.5 * map.cell, map.origin[1]]), scale * map.cell);
-    let mut svg = format!(
-        "<svg viewBox=\"0 0 {WIDTH} {:.0}\" role=img><g transform=\"matrix({size:.5} 0 0 -{size:.5} {left:.2} {bottom:.2})\" \
-         stroke-width=1.6>",
-        scale * (zs[1] - zs[0]) + 2.0 * MARGIN
-    );
-    svg.extend(COLOURS.iter().zip(paths).map(|(colour, path)| format!("<path stroke=\"{colour}\" d=\"{path}\"/>")));
-    svg += "</g>";
     for (ends, surface) in &map.edges {
-        let class = if surface.is_some() { "exposed" } else { "frame" };
-        svg += &format!("<polyline class={class} points=\"{}\"/>", point_list(ends.map(pixel)));
+        let (name, colour, width) = if surface.is_some() { ("exposed", INK, 2.0) } else { ("sealed", GREY, 1.0) };
+        plot.line(name, Pen::new(colour, width), *ends);
     }
-    for bar in &map.bars {
-        let ([x, y], radius) = (pixel(bar.at), (0.5 * scale * bar.diameter).max(2.0));
-        let class = if bar.onset.is_some_and(|onset| onset <= age) { "rusting" } else { "passive" };
-        svg += &format!("<circle class={class} cx={x:.1} cy={y:.1} r={radius:.1} />");
+    for (name, colour, corrodes) in [("passive bar", "#fff", false), ("corroding bar", "#000", true)] {
+        let bars = map.bars.iter().filter(|bar| bar.onset.is_some_and(|onset| onset <= age) == corrodes);
+        plot.discs(name, colour, bars.map(|bar| (bar.at, 0.5 * bar.diameter)));
     }
-    svg + "</svg>"
+    plot
+}
+
+fn csv(map: &SectionMap, contents: &[f64]) -> String {
+    let stride = (contents.len() as f64 / MOST_SAVED as f64).sqrt().ceil().max(1.0) as usize;
+    let cells = map.places.iter().zip(contents).filter(|(place, _)| place.iter().all(|k| k % stride == 0));
+    let rows = cells.map(|(place, content)| {
+        let [y, z] = [0, 1].map(|axis| format!("{:.5}", coordinate(map, axis, place[axis] as f64)));
+        row([y, z, rounded(*content)].into_iter())
+    });
+    row(["y [m]".into(), "z [m]".into(), labelled("content", &map.unit)].into_iter()) + &rows.collect::<String>()
 }

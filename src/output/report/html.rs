@@ -3,25 +3,24 @@
 use crate::output::tables::Table;
 use crate::output::{Origin, PROGRAM_VERSION};
 
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
+/// The browser lets the page load nothing, whatever should get into it.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+/// More would push the warnings off the first screen.
+pub const MOST_CARDS: usize = 6;
 
 pub struct Page<'a> {
     origin: &'a Origin<'a>,
     body: String,
+    has_view: bool,
 }
 
 impl<'a> Page<'a> {
     pub fn new(origin: &'a Origin<'a>, kind: &str) -> Self {
         let body = format!("<p class=kind>{}</p>\n<h1>{}</h1>\n", escaped(kind), escaped(origin.title));
-        let mut page = Self { origin, body };
+        let mut page = Self { origin, body, has_view: false };
         if !origin.overrides.is_empty() {
             page.paragraph(&format!("With {}.", origin.overrides.join(", ")));
-        }
-        for (name, checksum) in origin.meshes {
-            page.note(&format!(
-                "{} {name}, CRC-32 {checksum:08x}.",
-                if name.to_lowercase().ends_with(".csv") { "Data" } else { "Mesh" }
-            ));
         }
         page
     }
@@ -29,6 +28,11 @@ impl<'a> Page<'a> {
     pub fn push(&mut self, html: String) {
         self.body += &html;
         self.body.push('\n');
+    }
+
+    pub fn view(&mut self, html: String) {
+        self.has_view = true;
+        self.push(html);
     }
 
     pub fn heading(&mut self, text: &str) {
@@ -47,12 +51,15 @@ impl<'a> Page<'a> {
         self.push(format!("<p class=note>{}</p>", escaped(text)));
     }
 
-    /// Large figures, each under its label.
-    pub fn cards(&mut self, cards: impl Iterator<Item = (String, String)>) {
+    /// The first few of these figures in large type, each under its label.
+    pub fn cards(&mut self, cards: impl IntoIterator<Item = (String, String)>) {
         let card = |(label, figure): (String, String)| {
             format!("<div><span>{}</span><b>{}</b></div>", escaped(&label), escaped(&figure))
         };
-        self.push(format!("<div class=cards>{}</div>", cards.map(card).collect::<String>()));
+        self.push(format!(
+            "<div class=cards>{}</div>",
+            cards.into_iter().take(MOST_CARDS).map(card).collect::<String>()
+        ));
     }
 
     pub fn warnings(&mut self, warnings: &[String]) {
@@ -63,31 +70,56 @@ impl<'a> Page<'a> {
     }
 
     pub fn grid(&mut self, html: Vec<String>) {
-        self.push(format!("<div class=grid>{}</div>", html.join("\n")));
+        let filled: Vec<String> = html.into_iter().filter(|html| !html.is_empty()).collect();
+        if !filled.is_empty() {
+            self.push(format!("<div class=grid>{}</div>", filled.join("\n")));
+        }
     }
 
     pub fn finish(mut self) -> String {
         let origin = self.origin;
         super::chlorides::sections(&mut self, &origin.sections);
-        let model = match self.origin.model_text {
-            "" => String::new(),
-            text => format!("<details><summary>The model file</summary><pre>{}</pre></details>\n", escaped(text)),
-        };
+        if !origin.model_text.is_empty() {
+            let text = escaped(origin.model_text);
+            self.push(format!("<details><summary>The model file</summary><pre>\n{text}</pre></details>"));
+        }
+        for (name, checksum) in origin.meshes {
+            let kind = if name.to_lowercase().ends_with(".csv") { "Data" } else { "Mesh" };
+            self.note(&format!("{kind} {name}, CRC-32 {checksum:08x}."));
+        }
+        self.note(&format!("Written by spanlife {PROGRAM_VERSION}."));
         format!(
             "<!DOCTYPE html>\n<html lang=en>\n<head>\n<meta charset=utf-8>\n\
+             <meta http-equiv=Content-Security-Policy content=\"{POLICY}\">\n\
              <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
              <meta name=generator content=\"spanlife {PROGRAM_VERSION}, report format {FORMAT_VERSION}\">\n\
-             <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n<main>\n{}{model}\
-             <p class=note>Written by spanlife {PROGRAM_VERSION}.</p>\n</main>\n</body>\n</html>\n",
-            escaped(self.origin.title),
+             <link rel=icon href=\"data:,\">\n<title>{}</title>\n<style>\n{}</style>\n</head>\n\
+             <body>\n<main>\n{}</main>\n<script type=module>\n{}{}</script>\n</body>\n</html>\n",
+            escaped(origin.title),
             include_str!("style.css"),
             self.body,
+            include_str!("save.js"),
+            if self.has_view { super::view::SCRIPT } else { "" },
         )
     }
 }
 
+/// As text, or as a quoted attribute, of HTML and of SVG.
 pub fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    let mut html = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter {
+            '&' => html += "&amp;",
+            '<' => html += "&lt;",
+            '>' => html += "&gt;",
+            '"' => html += "&quot;",
+            '\t' | '\n' | '\r' => html.push(letter),
+            // XML has no way to write these, so a saved plot would not open.
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => html.push(char::REPLACEMENT_CHARACTER),
+            _ => html.push(letter),
+        }
+    }
+    html
 }
 
 /// Sets names between backticks as code.
@@ -96,10 +128,6 @@ fn with_code(text: &str) -> String {
         if k % 2 == 1 { format!("<code>{}</code>", escaped(piece)) } else { escaped(piece) }
     };
     text.split('`').enumerate().map(piece).collect()
-}
-
-pub fn figure(html: &str, caption: &str) -> String {
-    format!("<figure>{html}<figcaption>{}</figcaption></figure>", escaped(caption))
 }
 
 /// Empty for a table without rows.

@@ -1,8 +1,8 @@
 //! The report of `update`, and the maps that it shares with that of `reliability`.
 
-use super::html::{Page, figure, table};
-use super::plot::{Axis, Plot, extent};
-use super::structure::Drawing;
+use super::html::{Page, table};
+use super::plot::{Axis, PALE_BLUE, Pen, Plot, extent};
+use super::{drawing, view};
 use crate::diagnostic::figure as number;
 use crate::model::{CellValues, Model, Picture};
 use crate::output::inspection::{maps_table, surveys_table};
@@ -12,17 +12,20 @@ use crate::output::{Origin, Updated};
 use crate::reliability::{Mapped, Marginal};
 
 const MOST_PLOTS: usize = 12;
-/// Of all maps, each of which adds a class to every cell.
-const MOST_LAYERS: usize = 24;
 const BINS: usize = 30;
 
 pub fn update(origin: &Origin, updated: &Updated) -> String {
     let (mut page, outputs, inputs) =
         (Page::new(origin, "Update with observations"), updated.outputs(), updated.inputs());
-    let card = |Shown { posterior: Marginal { quantity, mean, sd, .. }, .. }: &Shown| {
-        (format!("{}, mean", quantity.name), with_unit(resolving(*mean, *sd), &quantity.unit))
+    let card = |Shown { label, scale, posterior: Marginal { quantity, mean, sd, .. }, .. }: &Shown| {
+        let figure = resolving(mean / scale, sd / scale);
+        match *scale {
+            1.0 => (format!("{}, mean", quantity.name), with_unit(figure, &quantity.unit)),
+            _ => (format!("{label}, mean"), figure),
+        }
     };
-    page.cards(outputs.iter().filter(|output| output.posterior.mean.is_finite()).take(4).map(card));
+    let leading = if outputs.is_empty() { &inputs } else { &outputs };
+    page.cards(leading.iter().filter(|shown| shown.posterior.mean.is_finite()).take(4).map(card));
     page.paragraph(&updated.effort());
     page.warnings(&[&updated.warnings[..], &origin.warnings].concat());
     maps_and_surveys(&mut page, updated.model, &updated.update.maps);
@@ -33,6 +36,7 @@ pub fn update(origin: &Origin, updated: &Updated) -> String {
             page.grid(all.iter().filter_map(|shown| histogram(updated, shown)).take(MOST_PLOTS).collect());
         }
     }
+    model_unless_mapped(&mut page, origin, &updated.update.maps);
     page.finish()
 }
 
@@ -45,37 +49,28 @@ fn histogram(updated: &Updated, Shown { label, scale, posterior, prior }: &Shown
     let (low, high) = (low.max(least), high.min(most));
     let width = Some((high - low) / BINS as f64)
         .filter(|width| *width > 0.0 && posterior.values.iter().any(|x| *x != 0.0 && *x != 1.0))?;
-    let steps = |values: &[f64], weights: &[f64]| {
-        let (mut bins, total) = (vec![0.0; BINS], weights.iter().sum::<f64>());
+    let shares = |values: &[f64], weights: &[f64]| {
+        let edges = |k: usize| [k, k + 1].map(|edge| (low + width * edge as f64) / scale);
+        let (mut bins, total): (Vec<_>, f64) = ((0..BINS).map(|k| (edges(k), 0.0)).collect(), weights.iter().sum());
         for (value, weight) in values.iter().zip(weights).filter(|(value, _)| (low..=high).contains(*value)) {
-            bins[(((value - low) / width) as usize).min(BINS - 1)] += weight / total;
+            bins[(((value - low) / width) as usize).min(BINS - 1)].1 += weight / total;
         }
-        let corners = bins
-            .into_iter()
-            .enumerate()
-            .flat_map(|(k, share)| [k, k + 1].map(|edge| [(low + width * edge as f64) / scale, share]));
-        [[low / scale, 0.0]].into_iter().chain(corners).chain([[high / scale, 0.0]]).collect::<Vec<_>>()
+        bins
     };
-    let after = steps(&posterior.values, &updated.update.weights);
-    let before = prior.zip(updated.prior.as_ref()).map(|(prior, all)| steps(&prior.values, &all.weights));
-    let heights = extent(after.iter().chain(before.iter().flatten()).map(|corner| corner[1]));
-    let mut plot = Plot::new(
-        Axis::new(label.clone(), [low / scale, high / scale]),
-        Axis::new("share of the probability".into(), heights),
-    );
-    plot.area("bar", after);
-    let caption = if before.is_some() {
-        "With the observations; the red line is without them."
-    } else {
-        "With the observations."
-    };
-    before.into_iter().for_each(|before| plot.line("fit", before));
-    Some(figure(&plot.svg(), caption))
+    let mut plot = Plot::new(Axis::new(label), Axis::new("share of the probability"));
+    let own = if updated.options.prior { "prior" } else { "with the observations" };
+    plot.columns(own, PALE_BLUE, shares(&posterior.values, &updated.update.weights));
+    if let Some((prior, all)) = prior.zip(updated.prior.as_ref()) {
+        let steps =
+            shares(&prior.values, &all.weights).into_iter().flat_map(|(edges, share)| edges.map(|x| [x, share]));
+        plot.line("without them", Pen::REFERENCE, steps);
+    }
+    Some(plot.figure(&format!("The distribution of {}.", posterior.quantity.name)))
 }
 
-/// The mapped elements with a layer for each map at each age, and with their sd if asked.
-pub fn picture(model: &Model, maps: &[&Mapped], with_sd: bool) -> Picture {
-    let (all, mut layers) = (model.outline(), Vec::new());
+/// The mapped elements with a layer for each map at each age, and one for its sd.
+pub fn picture(model: &Model, maps: &[Mapped]) -> Picture {
+    let mut layers = Vec::new();
     let mut elements: Vec<usize> = model.assessment.maps.iter().flat_map(|map| &map.elements).copied().collect();
     elements.sort_unstable();
     elements.dedup();
@@ -83,31 +78,35 @@ pub fn picture(model: &Model, maps: &[&Mapped], with_sd: bool) -> Picture {
         let (own, quantity) = (&model.assessment.maps[map.map], &map.overall.quantity);
         let name =
             if own.times == [0.0] { own.name.clone() } else { format!("{} at {} a", own.name, number(map.time)) };
-        for (name, values) in
-            [(name.clone(), &map.means)].into_iter().chain(with_sd.then(|| (format!("sd of {name}"), &map.sds)))
-        {
+        for (name, values) in [(name.clone(), &map.means), (format!("sd of {name}"), &map.sds)] {
             let value = |element: &usize| own.elements.binary_search(element).map_or(f64::NAN, |k| values[k]);
             layers.push(CellValues { name, unit: quantity.unit.clone(), values: elements.iter().map(value).collect() });
         }
     }
+    Picture { cell_values: layers, ..excerpt(model, &elements) }
+}
+
+fn excerpt(model: &Model, elements: &[usize]) -> Picture {
+    let all = model.outline();
     Picture {
         cells: elements.iter().map(|element| all.cells[*element].clone()).collect(),
         cell_parts: elements.iter().map(|element| all.cell_parts[*element]).collect(),
-        cell_values: layers,
         ..all
     }
 }
 
-pub fn maps_and_surveys(page: &mut Page, model: &Model, maps: &[Mapped]) {
+pub(super) fn model_unless_mapped(page: &mut Page, origin: &Origin, maps: &[Mapped]) {
+    if maps.is_empty() {
+        drawing::section(page, origin);
+    }
+}
+
+pub(super) fn maps_and_surveys(page: &mut Page, model: &Model, maps: &[Mapped]) {
     if !maps.is_empty() {
-        let each = (MOST_LAYERS / model.assessment.maps.len()).max(1);
-        let shown = maps
-            .chunk_by(|a, b| a.map == b.map)
-            .flat_map(|ages| ages.iter().rev().step_by(ages.len().div_ceil(each)).rev());
-        let picture = picture(model, &shown.collect::<Vec<_>>(), false);
         page.heading("Maps");
-        page.push(Drawing::new(&picture).map(|drawing| drawing.results(None)).unwrap_or_default());
-        page.note("The mean in each element, which for a condition is its probability. Each map has its own scale.");
+        for ages in maps.chunk_by(|a, b| a.map == b.map) {
+            view::maps(page, &excerpt(model, &model.assessment.maps[ages[0].map].elements), ages);
+        }
         page.push(table(&maps_table(maps)));
     }
     page.push(table(&surveys_table(model)));

@@ -1,18 +1,19 @@
 //! The report of `reliability`.
 
-use super::html::{Page, escaped, figure, table};
+use super::html::{Page, table};
 use super::inspection;
-use super::plot::{Axis, Plot, extent};
+use super::plot::{Axis, Pen, Plot, extent};
 use crate::diagnostic::figure as number;
-use crate::model::{Index, Target};
+use crate::model::Index;
 use crate::output::inspection::{grades_table, plan_text};
 use crate::output::reliability::{chance, index, target_text};
 use crate::output::{Assessed, Origin};
+use crate::random::special::normal_cdf;
 use crate::reliability::{AtAge, Curve, Estimate, InspectionPlan, beta};
 
 /// Indices beyond this say nothing more, and would flatten the rest of a curve.
 const HIGHEST: f64 = 9.0;
-const COLOURS: usize = 6;
+const MOST_BARS: usize = 10;
 
 pub fn page(origin: &Origin, assessed: &Assessed) -> String {
     let (mut page, answer) = (Page::new(origin, "Reliability"), &assessed.answer);
@@ -27,7 +28,7 @@ pub fn page(origin: &Origin, assessed: &Assessed) -> String {
         let mut compared = vec![(own, curve)];
         compared.extend(assessed.prior.get(k).map(|prior| ("prior", prior)));
         compared.extend(answer.scenarios.iter().map(|(name, curves)| (name.as_str(), &curves[k])));
-        page.grid(charts(&compared));
+        page.grid(charts(&compared).into_iter().chain(shares(curve)).collect());
         page.push(table(&Assessed::results_table(curve)));
         page.push(table(&Assessed::losses_table(curve)));
         for (name, curve) in compared.iter().skip(1 + usize::from(!assessed.prior.is_empty())) {
@@ -54,13 +55,13 @@ pub fn page(origin: &Origin, assessed: &Assessed) -> String {
             .enumerate()
             .map(|(k, name)| Line { name: name.clone(), points: line(k), band: Vec::new() })
             .collect();
-        page.grid(vec![figure(
-            &chart("probability", &lines, None, &[]),
-            "Each grade, with the inspections known by then.",
-        )]);
+        page.grid(vec![
+            chart(Axis::new("probability"), &lines, None).figure("Each grade, with the inspections known by then."),
+        ]);
         page.push(table(&grades_table(assessed.model, &answer.grades)));
     }
     inspection::maps_and_surveys(&mut page, assessed.model, &answer.maps);
+    inspection::model_unless_mapped(&mut page, origin, &answer.maps);
     page.finish()
 }
 
@@ -100,7 +101,13 @@ impl Line {
         Self {
             name: name.into(),
             points: known.iter().map(|(time, own)| [*time, height(own.beta())]).collect(),
-            band: known.iter().map(|(time, own)| [*time, end(own, 0), end(own, 1)]).collect(),
+            band: known
+                .iter()
+                .map(|(time, own)| {
+                    let [low, high] = extent([end(own, 0), end(own, 1)]);
+                    [*time, low, high]
+                })
+                .collect(),
         }
     }
 }
@@ -120,11 +127,9 @@ fn charts(compared: &[(&str, &Curve)]) -> Vec<String> {
                 Index::Cumulative => "The index of any failure so far",
             },
         );
-        let level =
-            target.as_ref().map(|target: &Target| format!(" The red line is the target {}.", target_text(target)));
-        let caption = format!("{what}, with its 95 % interval.{}", level.unwrap_or_default());
-        (lines[0].points.len() > 1)
-            .then(|| figure(&chart("β", &lines, target.map(|target| target.beta), &[]), &caption))
+        let level = target.map(|target| (format!("target {}", target_text(&target)), target.beta));
+        let caption = format!("{what}, with its 95 % interval.");
+        (lines[0].points.len() > 1).then(|| chart(Axis::new("reliability index β"), &lines, level).figure(&caption))
     };
     let differs =
         main.results.iter().any(|result| result.cumulative.is_some_and(|own| own.pf() != result.probability.pf()));
@@ -136,32 +141,40 @@ fn charts(compared: &[(&str, &Curve)]) -> Vec<String> {
         .collect()
 }
 
-fn plan_chart(plan: &InspectionPlan) -> String {
-    let height = |beta: f64| crate::random::special::normal_cdf(-beta) / plan.limit;
-    let line = Line::new("planned", &plan.years, |year| year.annual, height);
-    let caption =
-        format!("The annual probability over its limit of {}. Numbers mark the inspections.", chance(plan.limit));
-    figure(&chart("annual probability / limit", &[line], Some(1.0), &plan.dates), &caption)
+/// Of the inputs that matter most, at the last age that has a design point.
+fn shares(curve: &Curve) -> Option<String> {
+    let (result, design) = Assessed::last_design(curve)?;
+    let mut shares: Vec<(&str, f64)> =
+        curve.inputs.iter().zip(&design.inputs).map(|(input, (share, _))| (&*input.name, *share)).collect();
+    shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+    shares.retain(|(_, share)| *share > 0.0);
+    shares.truncate(MOST_BARS);
+    let mut plot = Plot::of_names("share α²", "input", shares.iter().map(|(name, _)| name.to_string()).collect());
+    plot.bars("share", [0, 1], shares.iter().map(|(_, share)| (*share, None)));
+    let age = if result.time > 0.0 { format!(" at {} a", number(result.time)) } else { String::new() };
+    (shares.len() > 1).then(|| plot.figure(&format!("The inputs that weigh most in the design point{age}.")))
 }
 
-/// Against age. `marks` are ages to number on the level.
-fn chart(up: &str, lines: &[Line], level: Option<f64>, marks: &[f64]) -> String {
-    let points = || lines.iter().flat_map(|line| &line.points);
-    let heights = points()
-        .map(|point| point[1])
-        .chain(level)
-        .chain(lines.iter().flat_map(|line| &line.band).flat_map(|band| [band[1], band[2]]));
-    let ages = extent(points().map(|point| point[0]));
-    let mut plot = Plot::new(Axis::new("age [a]".into(), ages), Axis::new(up.into(), extent(heights)));
-    level.into_iter().for_each(|level| plot.line("fit", ages.map(|age| [age, level])));
-    let mut key = String::new();
-    for (k, Line { name, points, band }) in lines.iter().enumerate() {
-        let outline =
-            band.iter().map(|[age, low, _]| [*age, *low]).chain(band.iter().rev().map(|[age, _, high]| [*age, *high]));
-        plot.area(&format!("\"shade s{}\"", k % COLOURS), outline);
-        plot.line(&format!("\"series s{}\"", k % COLOURS), points.iter().copied());
-        key += &format!("<span><i class=s{}></i>{}</span>", k % COLOURS, escaped(name));
+fn plan_chart(plan: &InspectionPlan) -> String {
+    let line = Line::new("planned", &plan.years, |year| year.annual, |beta| normal_cdf(-beta));
+    let limit = (format!("limit {}", chance(plan.limit)), plan.limit);
+    let mut plot = chart(Axis::new("annual probability").covering([0.0]), &[line], Some(limit));
+    for (age, k) in plan.dates.iter().zip(1..) {
+        plot.badge(&format!("inspection at {} a", number(*age)), [*age, plan.limit], k);
     }
-    marks.iter().zip(1..).for_each(|(age, number)| plot.badge([*age, level.unwrap_or(0.0)], number));
-    if lines.len() > 1 { format!("{}<div class=key>{key}</div>", plot.svg()) } else { plot.svg() }
+    plot.figure("The annual probability under the plan, with its 95 % interval.")
+}
+
+/// Against age. `level` has its name.
+fn chart(up: Axis, lines: &[Line], level: Option<(String, f64)>) -> Plot {
+    let mut plot = Plot::new(Axis::new("age [a]"), up);
+    for (k, Line { name, points, band }) in lines.iter().enumerate() {
+        plot.line(name, Pen::series(k), points.iter().copied());
+        plot.band(&format!("{name}, 95 % interval"), Pen::series(k).shade(), band.iter().copied());
+    }
+    if let Some((name, level)) = level {
+        let ages = extent(lines.iter().flat_map(|line| &line.points).map(|point| point[0]));
+        plot.line(&name, Pen::REFERENCE, ages.map(|age| [age, level]));
+    }
+    plot
 }

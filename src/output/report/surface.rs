@@ -1,27 +1,41 @@
 //! The parts of a report on a response surface and on sensitivities.
 
 use super::charts::{self, MOST_DOTS};
-use super::html::{Page, escaped, figure, table};
-use super::plot::{Axis, Plot, extent};
-use crate::model::Input;
-use crate::output::number::labelled;
+use super::html::{Page, escaped, table};
+use super::plot::{Axis, Pen, Plot};
+use crate::model::{Input, Model};
+use crate::output::number::{labelled, rounded, with_unit};
 use crate::output::{Fit, Origin, sensitivity, surface};
-use crate::stats::{CONFIDENCE, RankCorrelation};
+use crate::stats::RankCorrelation;
 use crate::study::Response;
 use crate::study::sensitivity::{FieldMap, Indices, Sensitivity, Strip};
 
 pub fn page(origin: &Origin, fit: &Fit) -> String {
     let mut page = Page::new(origin, "Fitted surface");
-    page.paragraph(&format!("{} samples.", fit.samples));
-    page.warnings(&origin.warnings);
+    if let Some(surface) = &fit.response.surface {
+        let (name, quality) = (&fit.response.output, surface.emulator.quality);
+        let error = with_unit(rounded(quality.loo_error), &surface.emulator.output.unit);
+        page.cards([
+            (format!("{name}, q2 on unseen samples"), format!("{:.4}", quality.q2)),
+            (format!("{name}, error on unseen samples"), error),
+            ("samples".into(), fit.samples.to_string()),
+        ]);
+    }
+    page.warnings(&[&fit.response.warnings[..], &origin.warnings].concat());
     response(&mut page, fit.response, fit.inputs);
-    sensitivities(&mut page, fit.sensitivity, &fit.response.output);
+    sensitivities(&mut page, origin, fit.sensitivity, &fit.response.output);
     page.finish()
 }
 
 pub(super) fn response(page: &mut Page, response: &Response, inputs: &[Input]) {
     page.heading(&format!("Response surface, {}", response.terms.describe()));
-    page.warnings(&response.warnings);
+    if !response.warnings.is_empty() {
+        page.strong(if response.surface.is_some() {
+            "Doubtful: see the warnings above."
+        } else {
+            "None could be fitted."
+        });
+    }
     let Some(surface) = &response.surface else { return };
     if let Some(summands) = surface.summands() {
         let summands: Vec<String> =
@@ -36,14 +50,13 @@ pub(super) fn response(page: &mut Page, response: &Response, inputs: &[Input]) {
     );
     page.grid(charts::surface(surface));
     page.note(&format!(
-        "Each slice holds the other inputs at their means, and shows each sample moved there along the surface. The dark \
-         band is the {0} % confidence band of the mean response, the light one the {0} % prediction band of one more \
-         sample. Plots show at most the first {MOST_DOTS} samples, and none that is censored.",
-        100.0 * CONFIDENCE,
+        "Each slice holds the other inputs at their means, and shows each sample moved there along the surface. The \
+         confidence band is that of the mean response, and the prediction band that of one more sample. Plots show at \
+         most the first {MOST_DOTS} samples, and none that is censored."
     ));
 }
 
-pub(super) fn sensitivities(page: &mut Page, all: &Sensitivity, main: &str) {
+pub(super) fn sensitivities(page: &mut Page, origin: &Origin, all: &Sensitivity, main: &str) {
     if all.indices.is_empty() && all.correlations.is_empty() {
         return;
     }
@@ -54,40 +67,26 @@ pub(super) fn sensitivities(page: &mut Page, all: &Sensitivity, main: &str) {
         indices.notes.iter().for_each(|note| page.note(note));
     }
     page.push(table(&sensitivity::correlations(all, main)));
-    page.grid(all.maps.iter().filter(|map| map.strips.len() > 1).flat_map(field_maps).collect());
+    let unit = origin.model.map(Model::length_unit).unwrap_or_default();
+    page.grid(all.maps.iter().filter(|map| map.strips.len() > 1).flat_map(|map| field_maps(map, &unit)).collect());
 }
 
 fn bars(indices: &Indices) -> Option<String> {
-    let names: Vec<String> = indices.groups.iter().zip(1..).map(|(index, k)| format!("{k} {}", index.name)).collect();
-    let ends = indices
-        .groups
-        .iter()
-        .flat_map(|one| [one.first - one.first_error, one.first + one.first_error, one.total + one.total_error]);
-    let up = Axis::new("share of the variance".into(), extent(ends.chain([0.0])));
-    let mut plot = Plot::new(Axis::counting("input".into(), names.len()), up);
-    for (index, k) in indices.groups.iter().zip(1u32..) {
-        for (class, side, value, error) in
-            [("bar", -0.18, index.first, index.first_error), ("censored", 0.18, index.total, index.total_error)]
-        {
-            let x = f64::from(k) + side;
-            plot.area(class, [[x - 0.18, 0.0], [x + 0.18, 0.0], [x + 0.18, value], [x - 0.18, value]]);
-            plot.line("fit", [[x, value - error], [x, value + error]]);
-        }
-    }
-    let caption = format!("First-order (blue) and total (amber) indices with their errors: {}.", names.join(", "));
-    (!names.is_empty()).then(|| figure(&plot.svg(), &caption))
+    let (groups, label) = (&indices.groups, format!("share of the variance of {}", indices.output));
+    let mut plot = Plot::of_names(&label, "input", groups.iter().map(|index| index.name.clone()).collect());
+    plot.bars("first order", [0, 2], groups.iter().map(|index| (index.first, Some(index.first_error))));
+    plot.bars("total", [1, 2], groups.iter().map(|index| (index.total, Some(index.total_error))));
+    (!groups.is_empty()).then(|| plot.figure("Sobol indices, with their errors."))
 }
 
-fn field_maps(map: &FieldMap) -> [String; 2] {
+fn field_maps(map: &FieldMap, unit: &str) -> [String; 2] {
     let chart = |pick: fn(&Strip) -> Option<RankCorrelation>, caption: String| {
-        let known: Vec<(f64, RankCorrelation)> =
-            map.strips.iter().filter_map(|strip| Some((strip.position, pick(strip)?))).collect();
-        let across = Axis::new(map.axis.into(), extent(map.strips.iter().map(|strip| strip.position)));
-        let mut plot = Plot::new(across, Axis::new("rank correlation".into(), [-1.0, 1.0]));
-        let edge = |side: usize| known.iter().map(move |(x, one)| [*x, one.interval[side]]);
-        plot.area("band", edge(0).chain(edge(1).rev()));
-        plot.line("curve", known.iter().map(|(x, one)| [*x, one.rho]));
-        figure(&plot.svg(), &caption)
+        let known = || map.strips.iter().filter_map(|strip| Some((strip.position, pick(strip)?)));
+        let across = Axis::new(labelled(map.axis, unit)).covering(map.strips.iter().map(|strip| strip.position));
+        let mut plot = Plot::new(across, Axis::new("rank correlation").covering([-1.0, 1.0]));
+        plot.line(&map.field, Pen::CURVE, known().map(|(x, one)| [x, one.rho]));
+        plot.band("95 % interval", Pen::CURVE.shade(), known().map(|(x, one)| [x, one.interval[0], one.interval[1]]));
+        plot.figure(&caption)
     };
     [
         chart(

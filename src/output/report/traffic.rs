@@ -1,22 +1,19 @@
 //! The report on traffic: influence lines, the worst placings, extremes on probability paper, and spectra.
 
 use super::charts::MOST_DOTS;
-use super::html::{Page, escaped, figure, table};
-use super::plot::{Axis, Plot, extent};
+use super::drawing;
+use super::html::{Page, table};
+use super::plot::{Axis, BLUE, Pen, Plot, extent};
 use crate::model::traffic::*;
 use crate::output::number::{labelled, rounded, with_unit};
 use crate::output::{Origin, traffic as tables};
 
-/// As many as there are colours.
 const MOST_LINES: usize = 6;
 const ALONG: &str = "x along the road [m]";
 
 pub fn page(origin: &Origin, found: &TrafficSummary) -> String {
     let mut page = Page::new(origin, "Traffic");
-    page.cards(found.extremes.0.iter().map(|(name, extreme)| {
-        let value = extreme.characteristic.map_or("none".into(), |value| with_unit(rounded(value), &extreme.unit));
-        (format!("{name}, characteristic value"), value)
-    }));
+    page.cards(cards(found));
     page.warnings(&[&found.warnings[..], &origin.warnings].concat());
     for (name, effect) in &found.effects.0 {
         page.heading(&format!("Effect {}", labelled(name, &effect.unit)));
@@ -55,28 +52,32 @@ pub fn page(origin: &Origin, found: &TrafficSummary) -> String {
         page.paragraph(&tables::equivalents(cycles));
         page.grid([spectrum(cycles), table(&tables::ranges(cycles))].into());
     }
+    drawing::section(&mut page, origin);
     page.finish()
+}
+
+/// The characteristic values, or without any the worst that a load model does to each effect.
+fn cards(found: &TrafficSummary) -> Vec<(String, String)> {
+    let extremes = found.extremes.0.iter().map(|(name, extreme)| {
+        let value = extreme.characteristic.map_or("none".into(), |value| with_unit(rounded(value), &extreme.unit));
+        (format!("{name}, characteristic value"), value)
+    });
+    let effects = found.effects.0.iter().filter_map(|(name, effect)| {
+        let values =
+            effect.models.0.iter().flat_map(|(model, envelope)| [(model, envelope.min), (model, envelope.max)]);
+        let (model, value) = values.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+        Some((format!("{name}, at its worst under {model}"), with_unit(rounded(value), &effect.unit)))
+    });
+    if found.extremes.0.is_empty() { effects.collect() } else { extremes.collect() }
 }
 
 /// Each label has one colour for all its lines.
 fn lines(across: &str, up: String, series: &[(String, Vec<Vec<[f64; 2]>>)], caption: &str) -> String {
-    let range = |axis: usize| {
-        extent(
-            series
-                .iter()
-                .flat_map(|(_, lines)| lines)
-                .flatten()
-                .map(|point| point[axis])
-                .chain((axis > 0).then_some(0.0)),
-        )
-    };
-    let (mut plot, mut legend) =
-        (Plot::new(Axis::new(across.into(), range(0)), Axis::new(up, range(1))), String::new());
+    let mut plot = Plot::new(Axis::new(across), Axis::new(up).covering([0.0]));
     for (k, (label, lines)) in series.iter().enumerate() {
-        lines.iter().for_each(|line| plot.line(&format!("\"series s{k}\""), line.iter().copied()));
-        legend += &format!("<span><i class=s{k}></i>{}</span>", escaped(label));
+        lines.iter().for_each(|line| plot.line(label, Pen::series(k), line.iter().copied()));
     }
-    figure(&format!("{}<div class=key>{legend}</div>", plot.svg()), caption)
+    plot.figure(caption)
 }
 
 fn influence(name: &str, effect: &EffectSummary, section: usize, road: Option<&Road>) -> String {
@@ -132,71 +133,53 @@ fn plan(road: &Road, surface: &Surface, placing: &Placing, caption: &str) -> Str
     let corners = |[from, to]: [f64; 2], [right, left]: [f64; 2]| {
         [[from, right], [to, right], [to, left], [from, left], [from, right]]
     };
-    let mut plot = Plot::new(Axis::new(ALONG.into(), ends), Axis::new("y across it [m]".into(), road.edges()));
+    let mut plot = Plot::new(Axis::new(ALONG).covering(ends), Axis::new("y across it [m]").covering(road.edges()));
     let most = placing.patches.iter().fold(0.0, |most, patch| patch.pressure.max(most));
-    for patch in &placing.patches {
-        plot.area(
-            &format!("band style=\"fill-opacity:{:.2};shape-rendering:crispEdges\"", 0.55 * patch.pressure / most),
-            corners(patch.x, patch.y),
-        );
+    for patch in placing.patches.iter().filter(|patch| patch.pressure > 0.0) {
+        let name = format!("{} kN/m²", crate::diagnostic::figure(patch.pressure / 1e3));
+        plot.boxes(&name, Pen::fill(BLUE, 0.55 * patch.pressure / most), [[patch.x, patch.y]]);
     }
-    road.footways.iter().chain([&road.carriageway]).for_each(|edges| plot.line("frame", corners(ends, *edges)));
+    let lanes = placing.lanes.iter().map(|(_, edges)| edges);
+    for edges in road.footways.iter().chain([&road.carriageway]).chain(lanes) {
+        plot.line("edges", Pen::THIN, corners(ends, *edges));
+    }
+    plot.dots("wheels", placing.wheels.iter().map(|&[x, y, _]| [x, y]));
+    let is_far = placing.station.is_some_and(|x| x < 0.5 * (ends[0] + ends[1]));
+    let x = ends[0] + (ends[1] - ends[0]) * if is_far { 0.95 } else { 0.05 };
     for (lane, edges) in &placing.lanes {
-        plot.line("frame", corners(ends, *edges));
-        let is_far = placing.station.is_some_and(|x| x < 0.5 * (ends[0] + ends[1]));
-        plot.badge(
-            [ends[0] + (ends[1] - ends[0]) * if is_far { 0.95 } else { 0.05 }, 0.5 * (edges[0] + edges[1])],
-            lane + 1,
-        );
+        plot.badge(&format!("lane {}", lane + 1), [x, 0.5 * (edges[0] + edges[1])], lane + 1);
     }
-    plot.dots(placing.wheels.iter().map(|&[x, y, _]| [x, y]));
-    let shade = if most > 0.0 {
-        format!(", and the darkest shade is {} kN/m²", crate::diagnostic::figure(most / 1e3))
-    } else {
-        String::new()
-    };
-    figure(&plot.svg(), &format!("{caption} Lanes are numbered, dots are wheels{shade}."))
+    plot.figure(caption)
 }
 
 fn paper(name: &str, extreme: &ExtremeSummary) -> String {
     let PaperPlot { counted, law, runs } = &extreme.paper;
-    let points = || counted.iter().chain(law).chain(runs.iter().flatten());
-    if points().next().is_none() {
+    let [low, high] = extent(counted.iter().chain(law).chain(runs.iter().flatten()).map(|point| point[1]));
+    if low > high {
         return String::new();
     }
-    let [values, scores] = [0, 1].map(|axis| extent(points().map(|point| point[axis])));
-    let mut plot = Plot::new(
-        Axis::new(labelled(&tables::quantity(extreme).unwrap_or(name.into()), &extreme.unit), values),
-        Axis::new("ln of the return period in traffic days".into(), scores),
-    );
-    runs.iter().for_each(|run| plot.line("frame", run.iter().copied()));
+    let across = Axis::new(labelled(&tables::quantity(extreme).unwrap_or(name.into()), &extreme.unit));
+    let mut plot = Plot::new(across, Axis::logarithmic("return period [traffic days]"));
+    let periods = |points: &[[f64; 2]]| points.iter().map(|[value, score]| [*value, score.exp()]).collect::<Vec<_>>();
+    runs.iter().filter(|_| runs.len() > 1).for_each(|run| plot.line("those that it pools", Pen::THIN, periods(run)));
     let mut dots = counted.clone();
-    dots.dedup_by(|next, kept| next[1] - kept[1] < (scores[1] - scores[0]) / MOST_DOTS as f64);
-    plot.dots(dots);
-    plot.line("fit", law.iter().copied());
-    let mut caption =
-        "Gumbel paper, on which a Gumbel distribution is straight. The red line ends at the characteristic value."
-            .to_string();
-    caption += if counted.is_empty() { "" } else { " Dots are the daily maxima." };
-    caption += if runs.len() < 2 { "" } else { " Grey lines are those that it pools." };
-    figure(&plot.svg(), &caption)
+    dots.dedup_by(|next, kept| next[1] - kept[1] < (high - low) / MOST_DOTS as f64);
+    plot.dots("daily maxima", periods(&dots));
+    plot.line("distribution", Pen::REFERENCE, periods(law));
+    plot.figure(
+        "Gumbel paper, on which a Gumbel distribution is straight. The red line ends at the characteristic value.",
+    )
 }
 
 fn spectrum(cycles: &CyclesSummary) -> String {
     let (mut steps, mut sum) = (Vec::new(), 0.0f64);
     for (range, count) in cycles.ranges.iter().zip(&cycles.counts) {
-        steps.push([if sum > 0.0 { sum } else { 0.5 * count }.log10(), *range]);
+        steps.push([if sum > 0.0 { sum } else { 0.5 * count }, *range]);
         sum += count;
-        steps.push([sum.log10(), *range]);
+        steps.push([sum, *range]);
     }
-    let across = Axis::new(
-        "log10 of the cycles a crossing, of this range or more".into(),
-        extent(steps.iter().map(|[x, _]| *x)),
-    );
-    let mut plot = Plot::new(
-        across,
-        Axis::new(labelled("range", &cycles.unit), [0.0, cycles.ranges.first().copied().unwrap_or(0.0)]),
-    );
-    plot.line("curve", steps);
-    figure(&plot.svg(), "The spectrum, by rainflow counting.")
+    let across = Axis::logarithmic("cycles a crossing, of this range or more");
+    let mut plot = Plot::new(across, Axis::new(labelled("range", &cycles.unit)).covering([0.0]));
+    plot.line("spectrum", Pen::CURVE, steps);
+    plot.figure("The spectrum, by rainflow counting.")
 }

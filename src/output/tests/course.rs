@@ -116,8 +116,7 @@ fn both_hdf5_files_hold_every_frame_and_mode() {
 #[test]
 fn the_report_plots_paths_tendons_and_modes() {
     let page = fs::read_to_string(written(record()).path().join("report.html")).unwrap();
-    for part in ["Stage push.", "age [a]", "Tendon left, &lt;low&gt;", "Mode 1, with the frequency 2.500 Hz.", "4.000"]
-    {
+    for part in ["Stage push.", "age [a]", "Tendon left, &lt;low&gt;", "Mode 1, with the frequency 2.500 Hz", "4.000"] {
         assert!(page.contains(part), "{part}");
     }
 }
