@@ -6,10 +6,11 @@
 
 use super::damage::Survey;
 use super::layout::motion_at;
+use super::passes::Marks;
 use super::run::Run;
 use super::snap_back::Stride;
 use super::snapshot::motion;
-use super::{Combination, Control, End, Mode, StructureError};
+use super::{Control, End, Mode, StructureError};
 use crate::element::Vec3;
 use crate::solver::{Care, Outcome};
 
@@ -20,10 +21,13 @@ pub const LONGEST_TRAVEL: f64 = 0.2;
 /// A step is cut if the load might have been higher within it, by this share, than anywhere on the path: where the path
 /// still rises, and where it turns down.
 const HIDDEN_RISE: f64 = 0.015;
-const HIDDEN_PEAK: f64 = 0.002;
+pub const HIDDEN_PEAK: f64 = 0.002;
 /// The same where a structure that is still stiff only cracks. If such a dip turns out to be the peak, the path is
 /// followed again with care.
 const HIDDEN_CRACK: f64 = 0.08;
+/// The shares of the path so far to which an event is bracketed, and the stated limit.
+const EVENT_RESOLUTION: f64 = 0.02;
+const LIMIT_RESOLUTION: f64 = 1e-3;
 /// The progress at which a control has reached its target.
 pub const ARRIVED: f64 = 1.0 - 1e-6;
 /// A sudden drop of the load by this share of its peak is traced.
@@ -36,8 +40,9 @@ const MOST_FAILURES: usize = 9;
 const MOST_STEPS: usize = 20_000;
 
 /// Where a collapse stage stands.
+#[derive(Clone)]
 pub struct Path {
-    control: Option<Control>,
+    pub control: Option<Control>,
     /// The motion of each node at the start of the stage, and the share of its way that the control has gone.
     origin: Vec<[f64; 6]>,
     pub progress: f64,
@@ -45,7 +50,7 @@ pub struct Path {
     pub work: f64,
     /// The load factor against the travel since the start of the stage.
     curve: Vec<[f64; 2]>,
-    peak: f64,
+    pub peak: f64,
     peak_travel: f64,
     /// The travel before which only a rupture shows a failure.
     least_travel: f64,
@@ -58,58 +63,14 @@ pub struct Path {
     /// Travel and progress for a unit of `work` in the last step.
     travel_rate: f64,
     progress_rate: f64,
-    /// The most that the load can have been within the dips that were passed in haste; nothing if none may be.
-    doubt: Option<f64>,
+    /// The most that the load can have been within the dips that were passed in haste.
+    pub doubt: f64,
+    pub may_hurry: bool,
     /// The step after which a snap-back was last traced, or given up.
     pub traced: Option<usize>,
 }
 
 impl Run<'_> {
-    pub fn push(
-        &mut self,
-        loads: &Combination,
-        control: Option<Control>,
-        steps: Option<usize>,
-    ) -> Result<End, StructureError> {
-        self.start_loading(loads);
-        self.ageing.loaded_at = self.ageing.age;
-        self.solver.constrain(true);
-        let end = self.push_in_steps(control, steps);
-        self.solver.constrain(false);
-        end
-    }
-
-    fn push_in_steps(&mut self, control: Option<Control>, steps: Option<usize>) -> Result<End, StructureError> {
-        let wanted = steps.unwrap_or(0);
-        let (mut start, survey, events) = (Default::default(), self.accepted.clone(), self.events.len());
-        let shear = self.worst_shear;
-        self.solver.system.save(&mut start);
-        let (mut longest, mut may_hurry) = (f64::INFINITY, true);
-        loop {
-            let mut path = Path { doubt: may_hurry.then_some(0.0), ..self.start_path(control)? };
-            let end = self.follow(&mut path, steps, longest);
-            if path.doubt.is_some_and(|doubt| doubt > path.peak * (1.0 + HIDDEN_PEAK)) {
-                may_hurry = false;
-            } else if self.path.len() >= wanted
-                || control.is_some()
-                || longest.is_finite()
-                || matches!(end, End::Unresolved(_))
-            {
-                return Ok(end);
-            } else {
-                // Only now is the length of the path known, and so the step that gives as many points as were asked for.
-                longest = path.work / (1.5 * wanted as f64);
-            }
-            self.solver.system.restore(&start);
-            self.solver.system.save(&mut self.saved);
-            self.accepted.clone_from(&survey);
-            self.events.truncate(events);
-            self.worst_shear = shear;
-            self.path.clear();
-            self.film.clear();
-        }
-    }
-
     fn motion(&self, node: usize) -> [f64; 6] {
         motion(&self.solver.system.position.poses[node], self.solver.system.large_rotations)
     }
@@ -129,7 +90,7 @@ impl Run<'_> {
         moved / control.to
     }
 
-    fn start_path(&mut self, control: Option<Control>) -> Result<Path, StructureError> {
+    pub fn start_path(&mut self, control: Option<Control>) -> Result<Path, StructureError> {
         let (stage, mut shape) = (self.stages.len(), Vec::new());
         let slope = self.solver.path_tangent(&mut shape).ok_or(StructureError::NoLoad { stage })?;
         let mut path = Path {
@@ -148,7 +109,8 @@ impl Run<'_> {
             shape,
             slope,
             first_slope: slope.abs(),
-            doubt: None,
+            doubt: 0.0,
+            may_hurry: true,
             traced: None,
         };
         if let Some(control) = control {
@@ -203,12 +165,15 @@ impl Run<'_> {
             .then(|| self.settle(care, if goes_on { path.work * path.peak } else { 0.0 }))
     }
 
-    fn follow(&mut self, path: &mut Path, steps: Option<usize>, longest: f64) -> End {
+    pub fn follow(&mut self, path: &mut Path, steps: Option<usize>, longest: f64, marks: &mut Marks) -> End {
         let scale = self.structure.options.step_scale;
         let controlled_steps = steps.unwrap_or(CONTROLLED_STEPS).max(1) as f64 / scale.min(1.0);
         let mut work = if path.control.is_some() { f64::INFINITY } else { FIRST_TRAVEL / path.travel_rate };
         let (mut failures, mut shape, mut nears_rupture) = (0, Vec::new(), false);
+        // The work by which a drop, an event or the limit has been seen to come, and the longest step that may hold it.
+        let mut ceiling: Option<(f64, f64)> = None;
         while self.path.len() < MOST_STEPS + 2 * steps.unwrap_or(0) {
+            self.leave_marks(path, marks);
             let [travel, factor] = path.curve[path.curve.len() - 1];
             let share = if path.progress_rate > 0.0 {
                 (1.0 - path.progress).min(1.0 / controlled_steps) / path.progress_rate
@@ -222,12 +187,17 @@ impl Run<'_> {
                 (scale * 0.1 * travel).clamp(20.0 * scale * FIRST_TRAVEL, LONGEST_TRAVEL)
             };
             work = work.min(share).min(stride / path.travel_rate).min(longest);
+            if let Some((ceiling, resolution)) = ceiling {
+                let gap = ceiling - path.work;
+                work = work.min(if gap <= resolution { gap } else { 0.5 * gap });
+            }
             let shortest = work <= 1e-4 * path.work || work * path.travel_rate < 1e-9;
 
             let may_trace = path.traced.is_none_or(|step| self.path.len() > step + 1);
             if self.solver.is_elastic && may_trace && path.slope < if failures > 0 { 0.0 } else { -path.first_slope } {
                 let stride =
                     Stride { shift: path.shape.iter().map(|rate| rate * work).collect(), rise: path.slope * work };
+                ceiling = None;
                 match self.trace(path, stride) {
                     Some(end) => return end,
                     None => continue,
@@ -264,8 +234,7 @@ impl Run<'_> {
                     .leading_damage(&self.accepted)
                     .is_some_and(|(_, element)| self.survey.is_reinforced(element))
             };
-            let hurries =
-                path.doubt.is_some() && only_cracks && slope.min(path.slope) > 0.03 * path.first_slope && is_held();
+            let hurries = path.may_hurry && only_cracks && slope.min(path.slope) > 0.03 * path.first_slope && is_held();
             let allowed = if hurries {
                 scale * HIDDEN_CRACK
             } else if turns {
@@ -274,24 +243,35 @@ impl Run<'_> {
                 scale * HIDDEN_RISE
             };
             let hidden = (factor + path.slope * work - highest) / (highest * allowed);
-            let at_limit = self.limit_is_reached();
-            let noteworthy =
-                at_limit && work > 1e-3 * path.work || work > 0.02 * path.work && self.new_events().next().is_some();
+            let has_event = self.new_events().next().is_some();
+            let resolution = if self.limit_is_reached() {
+                LIMIT_RESOLUTION * path.work
+            } else if has_event {
+                EVENT_RESOLUTION * path.work
+            } else {
+                f64::INFINITY
+            };
+            let noteworthy = work > resolution;
             let skips = path.control.is_some()
                 && (progress - path.progress) * controlled_steps > 2.0
                 && work > 0.01 * path.work;
             if !shortest && (hidden > 1.0 || highest <= 0.0 && path.work == 0.0 || noteworthy || skips) {
+                if hidden > 1.0 && turns || noteworthy {
+                    ceiling = Some((path.work + work, resolution.min(work / hidden.max(1.0))));
+                }
                 self.undo();
                 work *= if hidden > 8.0 { 0.25 } else { 0.5 };
                 continue;
             }
 
+            ceiling = ceiling.filter(|(ceiling, _)| !turns && !has_event && path.work + 1.001 * work < *ceiling);
             let drops = factor - reached > DROP * path.peak && self.survey.ruptured_since(&self.accepted).is_none();
             if hurries {
-                path.doubt = path.doubt.map(|doubt| doubt.max(factor + path.slope * work));
+                path.doubt = path.doubt.max(factor + path.slope * work);
             } else if drops && may_trace && !self.solver.is_elastic && work < 0.02 * path.work {
                 let stride = Stride { shift: self.solver.step_from(&self.saved.position), rise: reached - factor };
                 self.undo();
+                ceiling = None;
                 match self.trace(path, stride) {
                     Some(end) => return end,
                     None => continue,

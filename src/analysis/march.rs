@@ -3,8 +3,8 @@
 //! Steps grow while nothing happens. A step that fails, or that brings an event or the stated limit, is undone and
 //! bisected. Only a step that is as short as the resolution can end in collapse.
 
-use super::End;
 use super::run::Run;
+use super::{End, EventKind};
 use crate::material::Flow;
 use crate::solver::{Care, Outcome};
 
@@ -117,7 +117,10 @@ impl Run<'_> {
             let within = |resolution: f64| length <= resolution * (1.0 + 1e-9);
             let care = if within(span.resolution) { Care::Thorough } else { Care::Quick };
 
+            self.shuns_rupture =
+                care == Care::Quick && !within(span.event_resolution) && self.awaits(EventKind::Rupture, None);
             let mut outcome = self.try_level(span.clock, next, care);
+            self.shuns_rupture = false;
             let mut objection = None;
             if outcome == Outcome::Equilibrium {
                 let object = |run: &Self| {

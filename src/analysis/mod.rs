@@ -15,6 +15,7 @@ mod layout;
 mod loads;
 mod march;
 mod modes;
+mod passes;
 mod prestress;
 mod probe;
 mod relaxation;

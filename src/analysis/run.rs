@@ -45,6 +45,8 @@ pub struct Run<'a> {
     pub worst_shear: (usize, f64),
     /// One of several beams that imposed strains have cracked through in one step.
     pub restraint_cracks: Option<usize>,
+    /// Whether the step being tried is too long to hold the first rupture, so that the fall after one need not be followed.
+    pub shuns_rupture: bool,
     pub events: Vec<Event>,
     pub stages: Vec<StageResult>,
     limit: Limit<'a>,
@@ -95,6 +97,7 @@ impl<'a> Run<'a> {
             modes,
             worst_shear,
             restraint_cracks: None,
+            shuns_rupture: false,
             events,
             stages,
             limit,
@@ -143,11 +146,14 @@ impl<'a> Run<'a> {
     /// `work` is left to the next step.
     pub fn settle(&mut self, care: Care, work: f64) -> Outcome {
         for _ in 0..MOST_SETTLINGS {
+            if self.shuns_rupture && self.solver.system.breaks_bars() {
+                break;
+            }
             if self.solver.commit() <= SETTLED || work > 0.0 && self.solver.unrest() < TRIFLE * work {
                 self.survey.take(&self.solver.system, &self.solver.system.converged, &self.ageing);
                 return Outcome::Equilibrium;
             }
-            match self.solver.equilibrate(care) {
+            match self.solver.regain(care) {
                 Outcome::Equilibrium => {}
                 outcome => return outcome,
             }
@@ -165,7 +171,7 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn awaits(&self, kind: EventKind, zone: Option<usize>) -> bool {
+    pub fn awaits(&self, kind: EventKind, zone: Option<usize>) -> bool {
         self.events.iter().all(|event| (event.kind, event.zone) != (kind, zone))
     }
 

@@ -147,14 +147,24 @@ impl<'a> Solver<'a> {
 
     /// Leaves the system where the iteration ended. In an equilibrium the trial histories belong to that position.
     pub fn equilibrate(&mut self, care: Care) -> Outcome {
-        let outcome = self.descend(care);
+        self.solve(care, false)
+    }
+
+    /// The same after a commit has upset the equilibrium. That unloads many points which the factor takes to be loading, so
+    /// it serves for one iteration only.
+    pub fn regain(&mut self, care: Care) -> Outcome {
+        self.solve(care, true)
+    }
+
+    fn solve(&mut self, care: Care, is_upset: bool) -> Outcome {
+        let outcome = self.descend(care, is_upset);
         if let Some(history) = self.unturned.take() {
             self.system.converged = history;
         }
         outcome
     }
 
-    fn descend(&mut self, care: Care) -> Outcome {
+    fn descend(&mut self, care: Care, is_upset: bool) -> Outcome {
         let (budget, stride) = match care {
             Care::Quick => (QUICK_ITERATIONS[usize::from(!self.is_elastic)].min(self.max_iterations), LONGEST_STRIDE),
             Care::Thorough => (self.max_iterations, FIRST_STRIDE),
@@ -196,6 +206,7 @@ impl<'a> Solver<'a> {
                     None => break,
                 }
             }
+            descent.stale |= is_upset && iteration == 1 && misfit > 10.0;
             least = least.min(misfit);
             if iteration % CIRCLING == CIRCLING - 1 {
                 if least > 0.3 * looked.0 && travel < 1.3 * looked.1 && !self.is_elastic {
