@@ -4,7 +4,7 @@ mod project;
 
 use std::fs;
 
-use project::{Project, assert_says};
+use project::{Project, TIE, assert_says};
 
 /// As a spreadsheet sees them, whether it splits at commas, semicolons or tabs.
 fn formulas(table: &[u8]) -> Vec<String> {
@@ -32,4 +32,22 @@ fn names_become_neither_markup_nor_formulas() {
         tables.iter().for_each(|path| assert_eq!(formulas(&fs::read(path).unwrap()), [""; 0], "{path:?}"));
     }
     assert_says(&project.table("study"), &["'=1+1", ",'@SUM(1);'=2+2 </script>"]);
+}
+
+#[test]
+fn check_draws_a_model_that_cannot_be_solved_and_spares_results() {
+    let project = Project::new(&TIE.replace(", { at = [0, 0, 0], fix = [\"ux\"] }", ""));
+    project.spanlife("check", &["--out", "drawing"], 2);
+    let page = String::from_utf8(project.read("drawing/report.html")).unwrap();
+    assert_says(&page, &["<li>Error: ", "<figure class=view>", "<td>uy uz</td>", "forces of 600 kN"]);
+
+    project.write("tie.toml", TIE);
+    project.spanlife("study", &["--samples", "2"], 0);
+    let report = project.read("tie.out/report.html");
+    assert_says(&project.spanlife("check", &["--out", "tie.out"], 2).1, &["holds a study"]);
+    assert!(project.read("tie.out/report.html") == report);
+
+    project.write("tie.toml", "format = 1\nunknown = 1");
+    assert_says(&project.spanlife("check", &["--out", "none"], 2).1, &["Nothing is drawn"]);
+    assert!(!project.path("none").exists());
 }

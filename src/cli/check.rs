@@ -1,12 +1,14 @@
 //! `spanlife check`: all that is wrong with a model, and what it amounts to, without an analysis.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Common, Failure, Status, block, note, print};
+use super::setup::refuse_study_folder;
+use super::{Common, Failure, Status, announce, block, note, origin, print};
 use crate::diagnostic::{Diagnostic, figure, position};
 use crate::model::{Function, Model, Overview, Review, Source};
+use crate::output::{Folder, Origin};
 
 const FORMAT_VERSION: u32 = 1;
 /// Of the errors, and of the warnings. The JSON has all.
@@ -16,6 +18,9 @@ const MOST_SHOWN: usize = 50;
 pub struct Arguments {
     /// The model file
     model: PathBuf,
+    /// Draw the mesh, the supports and the loads as report.html in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
 }
 
 pub fn command(arguments: &Arguments, common: &Common) -> Result<Status, Failure> {
@@ -24,7 +29,24 @@ pub fn command(arguments: &Arguments, common: &Common) -> Result<Status, Failure
     review.errors.iter().take(MOST_SHOWN).for_each(|error| note(&source.error(error)));
     review.warnings.iter().take(MOST_SHOWN).for_each(|warning| note(&source.warning(warning)));
     print(&if common.json { format!("{:#}", json(&source, &review)) } else { summary(&review) })?;
+    if let Some(path) = &arguments.out {
+        draw(&source, &review, path)?;
+    }
     Ok(if review.errors.is_empty() { Status::Done } else { Status::BadInput })
+}
+
+/// Also with errors, if the file can be read: a picture is the quickest way to a missing support.
+fn draw(source: &Source, review: &Review, path: &Path) -> Result<(), Failure> {
+    let Some((model, _)) = &review.model else {
+        note("Nothing is drawn until these errors are mended.");
+        return Ok(());
+    };
+    refuse_study_folder(path)?;
+    let errors = review.errors.iter().take(MOST_SHOWN).map(|error| format!("Error: {}", source.brief(error)));
+    let warnings = errors.chain(review.warnings.iter().take(MOST_SHOWN).map(|warning| source.brief(warning)));
+    let folder = Folder::open(path)?;
+    announce(&folder, folder.write_drawing(&Origin { warnings: warnings.collect(), ..origin(model) })?);
+    Ok(())
 }
 
 fn json(source: &Source, review: &Review) -> Json {

@@ -19,6 +19,7 @@ const EXAMPLES: &str = r#"
 new                 # lists the examples
 new huenxe          # writes huenxe.toml
 check bridge.toml
+check bridge.toml --out drawing
 check bridge.toml --set "span=40 m" --json
 run bridge.toml
 run bridge.toml --set "span=40 m" --out bridge-40.out    # with a report

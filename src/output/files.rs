@@ -72,7 +72,6 @@ impl<'a> StudyFiles<'a> {
 impl Folder {
     /// Writes a report that draws the origin's model without solving it. Returns where differing earlier results were
     /// moved to.
-    #[allow(dead_code)]
     pub fn write_drawing(&self, origin: &Origin) -> Result<Option<PathBuf>, OutputError> {
         let mut draft = self.draft();
         draft.put(REPORT, report::drawing::page(origin).as_bytes())?;

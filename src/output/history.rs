@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::number::rounded;
 use crate::model::{CellValues, Frame, Picture, Record, SegmentRecord, StageRecord};
+use crate::study::passes_time;
 
 /// What the eigenvalues of a kind of stage are.
 #[derive(Clone, Copy)]
@@ -22,6 +24,16 @@ const SPECTRA: [Spectrum; 2] = [
 impl Spectrum {
     pub fn of(stage: &StageRecord) -> Option<Self> {
         SPECTRA.into_iter().find(|spectrum| spectrum.stage_kind == stage.kind)
+    }
+}
+
+/// Only what counts in this stage: the load factor stands still while time passes.
+pub fn moment(stage: &StageRecord, age: f64, factor: f64) -> String {
+    let [age_text, factor_text] = [format!("age {} a", rounded(age)), format!("load factor {}", rounded(factor))];
+    match (passes_time(&stage.kind), age > 0.0) {
+        (true, _) => age_text,
+        (false, true) => format!("{age_text} and {factor_text}"),
+        (false, false) => factor_text,
     }
 }
 

@@ -136,9 +136,9 @@ impl Optimised<'_> {
     pub(super) fn effort(&self) -> String {
         match self.optimum.budget {
             Some(budget) => format!(
-                "{} finite-element analyses in {} rounds, of a budget of {budget} (seed {})",
+                "{} finite-element analyses in {}, of a budget of {budget} (seed {})",
                 self.optimum.runs.len(),
-                self.optimum.rounds.len(),
+                super::inspection::counted(self.optimum.rounds.len(), "round"),
                 self.seed
             ),
             None => format!("Searched on the formulas themselves (seed {})", self.seed),

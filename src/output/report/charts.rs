@@ -125,13 +125,12 @@ pub fn sweep(study: &Study) -> Option<String> {
         cases.push((value / input.display_scale, outcome.statistics.as_ref().filter(|_| outcome.censored == 0)?));
     }
     cases.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let means = || cases.iter().map(|(x, statistics)| [*x, statistics.mean()]);
+    let means = cases.iter().map(|(x, statistics)| [*x, statistics.mean()]);
     let band = cases.iter().map(|(x, statistics)| Some([*x, statistics.fractile(0.05)?, statistics.fractile(0.95)?]));
     let across = Axis::new(labelled(&input.quantity.name, &input.display_unit));
     let mut plot = Plot::new(across, Axis::new(labelled(&output.name, &output.unit)));
     plot.band("5 % to 95 % fractile", Pen::CURVE.shade(), band.collect::<Option<Vec<_>>>().unwrap_or_default());
-    plot.line("mean", Pen::CURVE, means());
-    plot.dots("cases", means());
+    plot.line_through("mean", Pen::CURVE, means.collect());
     (cases.len() > 1).then(|| plot.figure("The mean of each case."))
 }
 

@@ -1,6 +1,6 @@
 //! Drawings of the chlorides over a cross-section.
 
-use super::html::{Page, table};
+use super::html::{Page, escaped, table, with_code};
 use super::plot::{Axis, GREY, INK, Pen, Plot};
 use crate::diagnostic::figure;
 use crate::model::SectionMap;
@@ -23,10 +23,10 @@ pub fn sections(page: &mut Page, maps: &[SectionMap]) {
         let (critical, highest) = (map.critical, surfaces.fold(map.critical, f64::max));
         let bounds = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| share * critical);
         let bounds = [&bounds[..], &[0.25, 0.5, 0.75].map(|share| critical + share * (highest - critical))].concat();
-        page.paragraph(&format!(
-            "{}, with every input at its mean. Warm colours are above the critical content of {}.",
-            map.subject,
-            with_unit(rounded(critical), &map.unit)
+        page.push(format!(
+            "<p>{}, with every input at its mean. Warm colours are above the critical content of {}.</p>",
+            with_code(&map.subject),
+            escaped(&with_unit(rounded(critical), &map.unit))
         ));
         let state = |(age, contents): &(f64, Vec<f64>)| {
             let caption = format!("The chloride content at {} a.", rounded(*age));
@@ -77,7 +77,8 @@ fn drawing(map: &SectionMap, age: f64, contents: &[f64], bounds: &[f64]) -> Plot
     let mut plot = Plot::to_scale(Axis::new("y [m]"), Axis::new("z [m]"));
     for same in boxes.chunk_by(|a, b| a.0 == b.0) {
         let ends = |axis: usize, ends: [usize; 2]| ends.map(|end| coordinate(map, axis, end as f64 - 0.5));
-        let name = with_unit(format!("≥ {}", three_digits(bounds[same[0].0])), &map.unit);
+        let noun = if same[0].0 == boxes[0].0 { "chlorides " } else { "" };
+        let name = with_unit(format!("{noun}≥ {}", three_digits(bounds[same[0].0])), &map.unit);
         let places = same.iter().map(|(_, columns, rows)| [ends(0, *columns), ends(1, *rows)]);
         plot.boxes(&name, Pen::fill(COLOURS[same[0].0], 1.0), places);
     }

@@ -4,7 +4,7 @@ use super::html::{Page, table};
 use super::plot::{Axis, Pen, Plot};
 use super::view::{self, Units};
 use crate::model::{EventRecord, EvidenceRecord, Place, Record, StageRecord};
-use crate::output::history::Spectrum;
+use crate::output::history::{Spectrum, moment};
 use crate::output::number::{labelled, rounded, with_unit};
 use crate::output::tables::{Table, event_name};
 use crate::study::passes_time;
@@ -22,18 +22,18 @@ pub fn place_text(record: &Record, Place { part, position: [x, y, z] }: &Place) 
 
 /// How and where it collapses, with the evidence.
 pub fn collapse_text(record: &Record) -> Option<String> {
-    let collapse = record.stages.iter().find_map(|stage| stage.collapse.as_ref())?;
+    let (stage, collapse) = record.stages.iter().find_map(|stage| Some((stage, stage.collapse.as_ref()?)))?;
     let evidence = match collapse.evidence {
         EvidenceRecord::Runaway { age, factor, travel, carried } => format!(
-            "At an age of {} a and a load factor of {} it moved by {} without coming to rest, while resisting {:.1} % of \
-             its loads.",
-            rounded(age),
-            rounded(factor),
+            "At {} it moved by {} without coming to rest, while resisting {:.1} % of its loads.",
+            moment(stage, age, factor),
             with_unit(rounded(travel), units(record).0),
             100.0 * carried
         ),
         EvidenceRecord::PeakPassed { peak, last } => {
-            format!("The load factor peaked at {} and fell to {}.", rounded(peak), rounded(last))
+            let fall =
+                if rounded(last) == rounded(peak) { String::new() } else { format!(" and fell to {}", rounded(last)) };
+            format!("The load factor peaked at {}{fall}.", rounded(peak))
         }
     };
     Some(format!("It collapses by {} in {}. {evidence}", collapse.mode, place_text(record, &collapse.place)))
@@ -49,11 +49,14 @@ fn path(stage: &StageRecord, events: &[EventRecord], units: Units) -> Option<Str
         return None;
     }
     let (ageing, (unit, size)) = (passes_time(&stage.kind), units.of("mm", 1e-3));
+    // A deflection that is controlled downwards would run to the left.
+    let is_reversed = stage.path.iter().all(|[.., moved]| *moved < 0.0);
+    let (noun, size) = if is_reversed { ("displacement, sign reversed", -size) } else { ("displacement", size) };
     let point = |&[age, factor, moved]: &[f64; 3]| if ageing { [age, moved / size] } else { [moved / size, factor] };
-    let moved = Axis::new(labelled("displacement", unit));
+    let moved = Axis::new(labelled(noun, unit));
     let mut plot = match ageing {
         true => Plot::new(Axis::new("age [a]"), moved),
-        false => Plot::new(moved, Axis::new("load factor")),
+        false => Plot::new(moved.covering([0.0]), Axis::new("load factor").covering([0.0])),
     };
     plot.line("path", Pen::CURVE, stage.path.iter().map(point));
 

@@ -46,8 +46,10 @@ pub(super) fn section(page: &mut Page, origin: &Origin) {
 }
 
 fn sketch(origin: &Origin) -> Option<Sketch> {
-    // A model that was read has been built once, so this does not fail.
-    origin.model?.sketch().ok().filter(|sketch| !sketch.picture.cells.is_empty())
+    let model = origin.model?;
+    // What keeps a structure from being built is told elsewhere; its mesh can still be shown.
+    let sketch = model.sketch().unwrap_or_else(|_| Sketch { picture: model.outline(), ..Sketch::default() });
+    Some(sketch).filter(|sketch| !sketch.picture.cells.is_empty())
 }
 
 fn tables(Sketch { picture, held, cases, .. }: &Sketch) -> [Table; 3] {

@@ -123,7 +123,10 @@ pub fn escaped(text: &str) -> String {
 }
 
 /// Sets names between backticks as code.
-fn with_code(text: &str) -> String {
+pub fn with_code(text: &str) -> String {
+    if text.matches('`').count() % 2 == 1 {
+        return escaped(text);
+    }
     let piece = |(k, piece): (usize, &str)| {
         if k % 2 == 1 { format!("<code>{}</code>", escaped(piece)) } else { escaped(piece) }
     };

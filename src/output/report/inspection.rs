@@ -6,7 +6,7 @@ use super::{drawing, view};
 use crate::diagnostic::figure as number;
 use crate::model::{CellValues, Model, Picture};
 use crate::output::inspection::{maps_table, surveys_table};
-use crate::output::number::{resolving, with_unit};
+use crate::output::number::{resolving, rounded, with_unit};
 use crate::output::update::Shown;
 use crate::output::{Origin, Updated};
 use crate::reliability::{Mapped, Marginal};
@@ -18,10 +18,10 @@ pub fn update(origin: &Origin, updated: &Updated) -> String {
     let (mut page, outputs, inputs) =
         (Page::new(origin, "Update with observations"), updated.outputs(), updated.inputs());
     let card = |Shown { label, scale, posterior: Marginal { quantity, mean, sd, .. }, .. }: &Shown| {
-        let figure = resolving(mean / scale, sd / scale);
+        let figure = format!("{} ± {}", resolving(mean / scale, sd / scale), rounded(sd / scale));
         match *scale {
-            1.0 => (format!("{}, mean", quantity.name), with_unit(figure, &quantity.unit)),
-            _ => (format!("{label}, mean"), figure),
+            1.0 => (format!("{}, mean ± sd", quantity.name), with_unit(figure, &quantity.unit)),
+            _ => (format!("{label}, mean ± sd"), figure),
         }
     };
     let leading = if outputs.is_empty() { &inputs } else { &outputs };

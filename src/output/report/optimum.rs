@@ -26,8 +26,7 @@ pub fn page(origin: &Origin, cases: &[Optimised], pictured: Option<&Record>) -> 
         page.warnings(&cases.iter().flat_map(of_case).chain(origin.warnings.iter().cloned()).collect::<Vec<_>>());
         let across = Axis::new(labelled(&input.quantity.name, &input.display_unit));
         let mut plot = Plot::new(across, Axis::new(objective(&cases[0]).0));
-        plot.line("trade-off", Pen::CURVE, points.iter().copied());
-        plot.dots("cases", points);
+        plot.line_through("optimum", Pen::CURVE, points);
         page.heading("Trade-off");
         page.grid(vec![plot.figure("The optimum of each case.")]);
     }

@@ -2,11 +2,12 @@
 
 use super::html::{Page, table};
 use super::inspection;
-use super::plot::{Axis, Pen, Plot, extent};
+use super::plot::{Axis, Pen, Plot, RED, extent};
 use crate::diagnostic::figure as number;
 use crate::model::Index;
 use crate::output::inspection::{grades_table, plan_text};
-use crate::output::reliability::{chance, index, target_text};
+use crate::output::reliability::{chance, index};
+use crate::output::tables::NONE;
 use crate::output::{Assessed, Origin};
 use crate::random::special::normal_cdf;
 use crate::reliability::{AtAge, Curve, Estimate, InspectionPlan, beta};
@@ -65,18 +66,23 @@ pub fn page(origin: &Origin, assessed: &Assessed) -> String {
     page.finish()
 }
 
+fn at_age(result: &AtAge) -> String {
+    if result.time > 0.0 { format!(" at {} a", number(result.time)) } else { String::new() }
+}
+
 fn cards(curve: &Curve, is_one_of_many: bool) -> Vec<(String, String)> {
     let Some(last) = curve.results.iter().max_by(|a, b| a.time.total_cmp(&b.time)) else { return Vec::new() };
-    let age = if last.time > 0.0 { format!(" at {} a", number(last.time)) } else { String::new() };
+    let age = at_age(last);
+    let beta = Some(index(&last.probability)).filter(|beta| beta != NONE).map(|beta| (format!("β{age}"), beta));
+    let figures = beta.into_iter().chain([(format!("probability{age}"), chance(last.probability.pf()))]);
     if is_one_of_many {
-        return vec![(format!("{}, β{age}", curve.name), index(&last.probability))];
+        return figures.take(1).map(|(label, figure)| (format!("{}, {label}", curve.name), figure)).collect();
     }
-    let mut cards = vec![
-        (format!("β{age}"), index(&last.probability)),
-        (format!("probability{age}"), chance(last.probability.pf())),
-    ];
-    cards.extend(curve.crossing.map(|crossing| ("target crossed at".into(), format!("{:.0} a", crossing.age))));
-    cards
+    let crossed = curve.crossing.map(|crossing| match crossing.between.0 {
+        Some(_) => ("target crossed at about".into(), format!("{:.0} a", crossing.age)),
+        None => ("target missed already at".into(), format!("{} a", number(crossing.between.1))),
+    });
+    figures.chain(crossed.filter(|_| last.time > 0.0)).collect()
 }
 
 struct Line {
@@ -119,17 +125,23 @@ fn charts(compared: &[(&str, &Curve)]) -> Vec<String> {
             .iter()
             .map(|(name, curve)| Line::new(name, &curve.results, |result| result.index(on), |beta| beta))
             .collect();
-        let (target, what) = (
-            main.target.filter(|target| target.index == on),
-            match on {
-                Index::AtAge => "The index at each age",
-                Index::Annual => "The index of a first failure within each year",
-                Index::Cumulative => "The index of any failure so far",
-            },
-        );
-        let level = target.map(|target| (format!("target {}", target_text(&target)), target.beta));
-        let caption = format!("{what}, with its 95 % interval.");
-        (lines[0].points.len() > 1).then(|| chart(Axis::new("reliability index β"), &lines, level).figure(&caption))
+        let (label, what) = match on {
+            Index::AtAge => ("reliability index β", "The index at each age"),
+            Index::Annual => ("annual reliability index β", "The index of a first failure within each year"),
+            Index::Cumulative => ("cumulative reliability index β", "The index of any failure so far"),
+        };
+        let target = main.target.filter(|target| target.index == on);
+        let level = target.map(|target| (format!("target β = {}", number(target.beta)), target.beta));
+        let mut plot = chart(Axis::new(label), &lines, level);
+        // One that is missed from the first age on is not crossed there.
+        let crossing = main.crossing.filter(|crossing| crossing.between.0.is_some());
+        plot.discs("crossed", RED, target.zip(crossing).map(|(target, crossing)| ([crossing.age, target.beta], 0.0)));
+        let mut indices = compared.iter().flat_map(|(_, curve)| &curve.results).filter_map(|result| result.index(on));
+        let rest = match indices.any(|own| own.beta().abs() >= HIGHEST) {
+            true => format!(" Indices beyond ±{HIGHEST} are left out."),
+            false => String::new(),
+        };
+        (lines[0].points.len() > 1).then(|| plot.figure(&format!("{what}, with its 95 % interval.{rest}")))
     };
     let differs =
         main.results.iter().any(|result| result.cumulative.is_some_and(|own| own.pf() != result.probability.pf()));
@@ -151,7 +163,7 @@ fn shares(curve: &Curve) -> Option<String> {
     shares.truncate(MOST_BARS);
     let mut plot = Plot::of_names("share α²", "input", shares.iter().map(|(name, _)| name.to_string()).collect());
     plot.bars("share", [0, 1], shares.iter().map(|(_, share)| (*share, None)));
-    let age = if result.time > 0.0 { format!(" at {} a", number(result.time)) } else { String::new() };
+    let age = at_age(result);
     (shares.len() > 1).then(|| plot.figure(&format!("The inputs that weigh most in the design point{age}.")))
 }
 
@@ -169,7 +181,7 @@ fn plan_chart(plan: &InspectionPlan) -> String {
 fn chart(up: Axis, lines: &[Line], level: Option<(String, f64)>) -> Plot {
     let mut plot = Plot::new(Axis::new("age [a]"), up);
     for (k, Line { name, points, band }) in lines.iter().enumerate() {
-        plot.line(name, Pen::series(k), points.iter().copied());
+        plot.line_through(name, Pen::series(k), points.clone());
         plot.band(&format!("{name}, 95 % interval"), Pen::series(k).shade(), band.iter().copied());
     }
     if let Some((name, level)) = level {

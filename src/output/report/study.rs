@@ -26,9 +26,9 @@ pub fn page(origin: &Origin, study: &Study, pictured: Pictured) -> String {
 
     if let Some(((number, record, _), (_, sample))) = detailed(pictured).zip(pictured) {
         page.heading("One of the samples");
-        let value = sample
-            .number(main)
-            .map(|_| format!(" has the median {}, {}", output.name, value_text(sample.outputs[main], &output.unit)));
+        let (name, pooled) = (&output.name, if study.sweep.is_empty() { "" } else { " of all cases together" });
+        let value = value_text(sample.outputs[main], &output.unit);
+        let value = sample.number(main).map(|_| format!(" is nearest to the median {name}{pooled}, with {value}"));
         let ending = course::collapse_text(record).unwrap_or_default();
         page.paragraph(&format!("Sample {number}{}. {ending}", value.unwrap_or_default()));
         let failures = study.findings.collapses.iter().flat_map(|group| group.positions.iter().copied());

@@ -178,6 +178,7 @@ fn spectrum(cycles: &CyclesSummary) -> String {
         sum += count;
         steps.push([sum, *range]);
     }
+    steps.push([sum, 0.0]);
     let across = Axis::logarithmic("cycles a crossing, of this range or more");
     let mut plot = Plot::new(across, Axis::new(labelled("range", &cycles.unit)).covering([0.0]));
     plot.line("spectrum", Pen::CURVE, steps);

@@ -63,7 +63,7 @@ impl Axis {
         if let Scale::Named(names) = &self.scale { Some(names) } else { None }
     }
 
-    /// Adds a margin, except at a bound of zero.
+    /// Adds a margin, which does not reach below zero.
     pub(super) fn widen(&mut self) {
         let [low, high] = self.range;
         let size = low.abs().max(high.abs());
@@ -71,7 +71,7 @@ impl Axis {
             (_, Some(names)) => [0.4 - names.len() as f64, 0.6],
             (span, _) if !span.is_finite() || size < f64::MIN_POSITIVE => [0.0, 1.0],
             (span, _) if span <= 1e-12 * size => [low - 0.1 * size, high + 0.1 * size],
-            (span, _) => [if low == 0.0 { 0.0 } else { low - 0.04 * span }, high + 0.04 * span],
+            (span, _) => [if (0.0..0.04 * span).contains(&low) { 0.0 } else { low - 0.04 * span }, high + 0.04 * span],
         };
     }
 

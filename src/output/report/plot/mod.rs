@@ -16,6 +16,8 @@ pub const AMBER: &str = "#e8b04d";
 pub const RED: &str = "#c0362c";
 pub const GREY: &str = "#9aa7b4";
 
+const MOST_DOTTED: usize = 25;
+
 type Point = [f64; 2];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -112,13 +114,21 @@ impl Plot {
         self.at_points(name, Shape::Line, pen, points);
     }
 
+    /// Through values that were computed. If they are few, each gets a dot, since the line between them is a guess.
+    pub fn line_through(&mut self, name: &str, pen: Pen, points: Vec<Point>) {
+        self.line(name, pen, points.iter().copied());
+        if points.len() <= MOST_DOTTED {
+            self.mark("", Shape::Dots, pen, points);
+        }
+    }
+
     pub fn dots(&mut self, name: &str, points: impl IntoIterator<Item = Point>) {
         self.at_points(name, Shape::Dots, Pen::fill(INK, 0.6), points);
     }
 
     /// A red disc with a number in it.
     pub fn badge(&mut self, name: &str, point: Point, number: usize) {
-        self.at_points(name, Shape::Badge(number), Pen::fill(RED, 0.85), [point]);
+        self.at_points(name, Shape::Badge(number), Pen::fill(RED, 1.0), [point]);
     }
 
     /// Each place has its position across, and the two ends of the band.
@@ -186,8 +196,11 @@ impl Plot {
         self.figure_with(caption, &table)
     }
 
-    /// `csv` is saved in place of the numbers of the marks.
+    /// `csv` is saved in place of the numbers of the marks. Empty if nothing is drawn.
     pub fn figure_with(self, caption: &str, csv: &str) -> String {
+        if self.marks.is_empty() {
+            return String::new();
+        }
         let name = escaped(&format!("{} over {}", self.axes[1].label, self.axes[0].label));
         format!(
             "<figure class=plot data-name=\"{name}\" data-csv=\"{}\">{}<figcaption><span class=save>\

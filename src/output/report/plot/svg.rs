@@ -64,9 +64,14 @@ pub fn draw(Plot { axes, is_to_scale, mut marks, .. }: Plot, caption: &str) -> S
     for mark in &mut marks {
         mark.points = mark.points.iter().map(|point| [x(across.place(point[0])), y(up.place(point[1]))]).collect();
     }
+    part_badges(&mut marks, TOP + 0.5 * height);
     let (key, end) = key(&marks, bottom + 46.0);
-    // Bands lie under all else.
-    marks.sort_by_key(|mark| mark.shape != Shape::Area);
+    // Bands lie under all else, and a badge over the leaders of later ones.
+    marks.sort_by_key(|mark| match mark.shape {
+        Shape::Area => 0,
+        Shape::Badge(number) => usize::MAX - number,
+        _ => 1,
+    });
     format!(
         "<svg viewBox=\"0 0 {WIDTH} {end:.0}\" width=\"{WIDTH}\" height=\"{end:.0}\" role=\"img\" font-size=\"12\" \
          font-family=\"Helvetica, Arial, sans-serif\" fill=\"{INK}\"><desc>{}</desc>\
@@ -77,6 +82,19 @@ pub fn draw(Plot { axes, is_to_scale, mut marks, .. }: Plot, caption: &str) -> S
         marks.iter().map(|mark| shape(mark.shape, mark.pen, &mark.points)).collect::<String>(),
         stroked(&frame, Pen::new(INK, 0.8)),
     )
+}
+
+/// Moves each badge that would hide another towards the `middle` height. Its second point is the place that it marks.
+fn part_badges(marks: &mut [Mark], middle: f64) {
+    let mut taken: Vec<Point> = Vec::new();
+    for mark in marks.iter_mut().filter(|mark| matches!(mark.shape, Shape::Badge(_))) {
+        let [x, y] = mark.points[0];
+        let is_free = |at: &Point| taken.iter().all(|other| (other[0] - at[0]).hypot(other[1] - at[1]) >= 15.0);
+        let mut places = (0..8).map(|k| [x, y + (middle - y).signum() * 18.0 * f64::from(k)]);
+        let place = places.find(is_free).unwrap_or([x, y]);
+        mark.points.insert(0, place);
+        taken.push(place);
+    }
 }
 
 /// Keeps both ends, since the unit stands last.
@@ -157,7 +175,8 @@ fn shape(shape: Shape, pen: Pen, pixels: &[Point]) -> String {
         Shape::Badge(number) => {
             let ([x, y], disc) = (pixels[0], circle(&pixels[0], 7.5));
             let number = label([x, y + 3.6], "middle", &number.to_string());
-            format!("<g {fill}>{disc}</g><g fill=\"#fff\" font-size=\"10\" font-weight=\"bold\">{number}</g>")
+            let leader = if pixels.last() == Some(&[x, y]) { String::new() } else { stroked(&path(), Pen::THIN) };
+            format!("{leader}<g {fill}>{disc}</g><g fill=\"#fff\" font-size=\"10\" font-weight=\"bold\">{number}</g>")
         }
     }
 }
@@ -175,8 +194,9 @@ fn key(marks: &[Mark], top: f64) -> (String, f64) {
     }
     let (mut svg, [mut x, mut y]) = (String::new(), [10.0, top + 0.5 * KEY_LINE]);
     for mark in entries {
-        let name = shortened(&mark.name, 64);
-        let (left, room) = (if mark.shape == Shape::Line { 22.0 } else { 15.0 }, LETTER * name.chars().count() as f64);
+        let name = shortened(&mark.name, 68);
+        let room: f64 = name.chars().map(|letter| if letter.is_uppercase() { 9.0 } else { 0.92 * LETTER }).sum();
+        let left = if mark.shape == Shape::Line { 22.0 } else { 15.0 };
         if x > 10.0 && x + left + room > WIDTH {
             [x, y] = [10.0, y + KEY_LINE];
         }

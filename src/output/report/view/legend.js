@@ -42,7 +42,7 @@ class Legend {
     const span = scale.high - scale.low;
     const place = (value) => left + (length * (value - scale.low)) / span;
     const label = (value) => numberText(value, span / 10);
-    const room = 12 + 7 * Math.max(label(scale.low).length, label(scale.high).length);
+    const room = 12 + 7 * Math.max(...[scale.low, scale.high, roundStep(span / 10)].map((x) => label(x).length));
     const step = roundStep((span * room) / length);
     const ticks = [scale.low, scale.high];
     for (let k = Math.ceil(scale.low / step); k * step < scale.high; k++) {

@@ -8,12 +8,10 @@ use super::{MOST_NUMBERS, Ramp, STEPS, Scene, Units, evenly};
 use crate::diagnostic::figure;
 use crate::mesh::{distance, extent, mean};
 use crate::model::{CellValues, Frame, Picture, Record};
-use crate::output::history::{Spectrum, frames, layers};
-use crate::output::number::rounded;
+use crate::output::history::{Spectrum, frames, layers, moment};
 use crate::output::report::html::Page;
 use crate::output::report::plot::round_step;
 use crate::reliability::Mapped;
-use crate::study::passes_time;
 
 /// These results come first, and the first that is not zero throughout is shown at the start.
 const LEADING: [&str; 5] = ["steel_loss", "crack_width", "tension_damage", "compression_damage", "fatigue_damage"];
@@ -56,12 +54,7 @@ fn chosen<'a>(record: &Record, all: &'a [Frame], most: usize) -> Vec<&'a Frame> 
 
 fn frame_label(record: &Record, frame: &Frame) -> String {
     let Some(stage) = record.stages.get(frame.stage) else { return String::new() };
-    let (age, factor) = (format!("age {} a", rounded(frame.age)), format!("load factor {}", rounded(frame.factor)));
-    match (passes_time(&stage.kind), frame.age > 0.0) {
-        (true, _) => format!("Stage {}, {age}", stage.name),
-        (false, true) => format!("Stage {}, {age}, {factor}", stage.name),
-        (false, false) => format!("Stage {}, {factor}", stage.name),
-    }
+    format!("Stage {}, {}", stage.name, moment(stage, frame.age, frame.factor))
 }
 
 /// The unit in which people read a result, and its size.
@@ -82,8 +75,7 @@ pub fn course(page: &mut Page, record: &Record, failures: &[[f64; 3]]) {
     let is_zero = |(_, index): &(&CellValues, Option<usize>)| {
         index.is_some_and(|index| all.iter().flat_map(|frame| &frame.cell_values[index].values).all(|x| *x == 0.0))
     };
-    let zero: Vec<String> =
-        layers.extract_if(.., |layer| is_zero(layer)).map(|one| one.0.name.replace('_', " ")).collect();
+    layers.retain(|layer| !is_zero(layer));
     layers.sort_by_key(|(values, index)| {
         (index.is_none(), LEADING.iter().position(|name| *name == values.name).unwrap_or(LEADING.len()))
     });
@@ -126,9 +118,6 @@ pub fn course(page: &mut Page, record: &Record, failures: &[[f64; 3]]) {
     }
     if all.len() > most {
         caption += &format!(" These are {} of the {} states in results.vtkhdf.", frames.len(), all.len());
-    }
-    if !zero.is_empty() {
-        caption += &format!(" Zero throughout: {}.", zero.join(", "));
     }
     let last = scene.states.len().saturating_sub(1);
     scene.show(page, last, &caption);
@@ -214,7 +203,9 @@ pub fn maps(page: &mut Page, picture: &Picture, ages: &[Mapped]) {
     ages.sort_by(|a, b| a.time.total_cmp(&b.time));
     let Some(quantity) = ages.first().map(|map| &map.overall.quantity) else { return };
     let mut scene = Scene::new(picture, "Age");
-    scene.states.extend(ages.iter().map(|map| json!({ "label": format!("At {} a", figure(map.time)) })));
+    let is_timeless = ages.iter().all(|map| map.time == 0.0);
+    let label = |map: &Mapped| if is_timeless { String::new() } else { format!("At {} a", figure(map.time)) };
+    scene.states.extend(ages.iter().map(|map| json!({ "label": label(map) })));
     let (means, sds): (Vec<_>, Vec<_>) = ages.iter().map(|map| (map.means.clone(), map.sds.clone())).unzip();
     let is_share = quantity.unit.is_empty() && means.iter().flatten().all(|mean| (0.0..=1.0).contains(mean));
     let ramp = if is_share { Ramp::Harm } else { Ramp::Field };

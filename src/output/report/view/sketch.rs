@@ -81,7 +81,7 @@ pub fn sketch(page: &mut Page, Sketch { picture, held, tendons, cases, .. }: &Sk
         (!picture.links.is_empty(), "Thin black lines are rigid links."),
         (!tendons.is_empty(), "Violet lines are tendons."),
         (cases.iter().any(|case| !case.arrows.is_empty()), "Arrows are loads, each kind to a scale of its own."),
-        (picture.solids.is_empty(), "These parts only carry fields."),
+        (picture.solids.is_empty(), "Only the mesh is drawn."),
     ];
     let signs: Vec<&str> = signs.into_iter().filter(|sign| sign.0).map(|sign| sign.1).collect();
     scene.show(page, 0, &signs.join(" "));

@@ -19,7 +19,7 @@ class View {
     this.setUpSliders();
     this.setUpChoices();
     this.takeState();
-    this.looks = looksAt(this.outermost(), scene.sections.length === 0);
+    this.looks = looksAt(this.points(), scene.sections.length === 0);
     this.lookName = this.looks.first;
     figure.querySelector(".panel").hidden = false;
     listenToGestures(this);
@@ -112,7 +112,7 @@ class View {
     const { scene, inputs } = this;
     const index = inputs.state.valueAsNumber;
     const state = (this.state = scene.states[index]);
-    const factor = this.factors.get(state.exaggeration) ?? state.exaggeration;
+    const factor = this.factors.get(state.exaggeration) ?? state.exaggeration ?? 1;
     const motion = state.motion && scene.vectors(state.motion);
     this.positions = motion ? scene.nodes.map((node, k) => add(node, motion[k], factor)) : scene.nodes;
     const present = Number.isInteger(state.present) ? scene.array(state.present) : undefined;
@@ -157,33 +157,36 @@ class View {
       const value = layer && (grain ? Math.round(values[cell] / grain) * grain : values[cell]);
       if (layer) text += `: ${layer.name} ${withUnit(amount(value), Number.isNaN(value) ? "" : layer.unit)}`;
     } else if (layer && range[0] <= range[1]) {
-      text = `${withUnit(`From ${amount(range[0])} to ${amount(range[1])}`, layer.unit)}. ${text}`;
+      const [low, high] = range.map(amount);
+      text = `${withUnit(low === high ? `Everywhere ${low}` : `From ${low} to ${high}`, layer.unit)}. ${text}`;
     }
     this.figure.querySelector(".reading").textContent = text;
   }
 
-  /** The points that a fitted picture holds: all cells at rest and as they are now, with their sections. */
-  outermost() {
-    const { cells, nodes, sections, supports } = this.scene;
+  /** All cells, at rest and as they are now. */
+  points() {
+    const { cells, nodes, supports } = this.scene;
     const used = [...new Set([...cells.flat(), ...supports])];
-    const points = used.flatMap((node) => (this.isNodeShown[node] ? [nodes[node], this.positions[node]] : [nodes[node]]));
-    this.girth = extent([0, ...sections.map(({ thickness, polygons }) => {
-      return thickness ? thickness / 2 : extent([0, ...polygons.flat().map((corner) => Math.hypot(...corner))])[1];
-    })])[1];
-    return points;
+    return used.flatMap((node) => (this.isNodeShown[node] ? [nodes[node], this.positions[node]] : [nodes[node]]));
+  }
+
+  /** The points that a fitted picture holds. Sections reach beyond the nodes, which counts for a short member. */
+  outermost() {
+    const [points, { camera }] = [this.points(), this];
+    if (!this.inputs.solid.checked) return points;
+    const radius = ({ thickness, polygons }) =>
+      thickness ? thickness / 2 : extent([0, ...(polygons ?? []).flat().map((corner) => Math.hypot(...corner))])[1];
+    const { low, high } = bounds(points);
+    const reach = clamp(extent(this.scene.sections.map(radius))[1], 0, norm(add(high, low, -1)));
+    const axes = [camera.right, camera.up].flatMap((axis) => [axis, times(axis, -1)]);
+    const farthest = (axis) => points.reduce((best, point) => (dot(point, axis) > dot(best, axis) ? point : best));
+    return [...points, ...axes.map((axis) => add(farthest(axis), axis, reach))];
   }
 
   look(name) {
-    const { camera } = this;
     this.lookName = name;
-    camera.look(...this.looks[name]);
-    const points = this.outermost();
-    const { low, high } = bounds(points);
-    // Sections reach beyond the nodes, which counts where the picture is small.
-    const axes = [camera.right, camera.up].flatMap((axis) => [axis, times(axis, -1)]);
-    const farthest = (axis) => points.reduce((best, point) => (dot(point, axis) > dot(best, axis) ? point : best));
-    const reach = this.inputs.solid.checked ? Math.min(this.girth, norm(add(high, low, -1))) : 0;
-    camera.fit([...points, ...axes.map((axis) => add(farthest(axis), axis, reach))], this.margin());
+    this.camera.look(...this.looks[name]);
+    this.camera.fit(this.outermost(), this.margin());
     this.redraw();
   }
 
@@ -197,7 +200,8 @@ class View {
     if (width === camera.size[0] || width === 0) return;
     camera.look(...this.looks[this.looks.first]);
     const shape = camera.measure(this.outermost());
-    const fitting = ((width - 48) * shape.height) / shape.width + 48;
+    const margins = 2 * this.margin();
+    const fitting = ((width - margins) * shape.height) / shape.width + margins;
     camera.size = [width, Math.round(clamp(fitting, Math.min(260, 0.6 * width), Math.min(440, width)))];
     canvas.style.aspectRatio = `${width} / ${camera.size[1] + LEGEND_HEIGHT}`;
     this.look(this.lookName);
