@@ -11,6 +11,8 @@ mod disjoint;
 mod element;
 mod encoding;
 mod expr;
+#[cfg(test)]
+mod fuzz;
 mod material;
 mod mesh;
 mod model;

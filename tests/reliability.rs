@@ -148,7 +148,7 @@ fn a_bad_table_is_refused_by_its_line() {
         ("x [m],measured [mm]\n99,30", "line 2: no element holds the point (99, 0, 0)"),
         ("x [m],measured [kN]\n1,30", "must be a length"),
         ("measured [mm]\n30", "give the place"),
-        ("x [m],measured [mm]\n1,30,5", "without a name"),
+        ("x [m],measured [mm]\n1,30,5", "has a value, but no name"),
     ] {
         project.write("data.csv", table);
         assert_says(&project.spanlife("update", &[], 2).1, &[fault]);

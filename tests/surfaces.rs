@@ -108,7 +108,7 @@ fn poor_tables_get_a_message_and_never_a_confident_fit() {
     }
     project.write("table.csv", format!("a,b,f\n{}", table(30, |a, b| format!("{a},{},{a}", a + 0.01 * b))));
     assert_says(&project.call(&["fit", "table.csv", "--output=f"], 0).0, &["nearly collinear", "DOUBTFUL"]);
-    assert_says(&project.call(&["fit", "table.csv", "--output=F"], 2).1, &["unknown column `F`", "did you mean `f`"]);
+    assert_says(&project.call(&["fit", "table.csv", "--output=ff"], 2).1, &["unknown column `ff`", "did you mean `f`"]);
     project.write("table.csv", format!("f [a],note,b (m)\n{}", table(30, |a, _| format!("{},,{a}", 2.0 * a + 1.0))));
     assert_says(&project.call(&["fit", "table.csv", "--output=f"], 0).0, &["f [a] = 1 + 2 * b"]);
     project.write("table.csv", "a,f\n1,2\nthree,4\n");

@@ -23,7 +23,7 @@ impl Failure {
     }
 
     pub fn advising(fault: impl ToString, help: Option<impl Into<String>>) -> Self {
-        Diagnostic { message: fault.to_string(), span: None, help: help.map(Into::into) }.into()
+        Diagnostic { help: help.map(Into::into), ..Diagnostic::general(fault.to_string()) }.into()
     }
 }
 

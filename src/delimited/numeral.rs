@@ -15,7 +15,7 @@ pub struct Numeral {
 
 impl Numeral {
     pub fn split(cell: &str) -> Option<Self> {
-        let cell = cell.replace('−', "-").replace(GROUPING, " ");
+        let cell = cell.replace(['−', '–'], "-").replace(GROUPING, " ");
         let sign = if cell.starts_with('-') { "-" } else { "" };
         let rest = cell.strip_prefix(['-', '+']).unwrap_or(&cell);
         let (digits, rest) =
@@ -41,15 +41,14 @@ impl Numeral {
         Some(if self.digits.matches(last).count() == 1 { last } else { other })
     }
 
-    /// With a decimal point and no other mark. Nothing if its marks make no number.
-    pub fn plain(&self) -> Option<String> {
+    /// Nothing if its marks make no number.
+    pub fn value(&self) -> Option<f64> {
         let parts = self.decimal_mark().and_then(|mark| self.digits.rsplit_once(mark));
         let (whole, fraction) = parts.unwrap_or((&self.digits, ""));
         let groups: Vec<&str> = whole.split(['.', ',', ' ']).collect();
         let is_valid = (groups.len() == 1 || is_grouped(&groups)) && fraction.bytes().all(|c| c.is_ascii_digit());
         let text = format!("{}0{}.{fraction}0{}", self.sign, groups.concat(), self.exponent);
-        let number = text.parse::<f64>().ok().filter(|number| is_valid && number.is_finite())?;
-        Some(format!("{number:?}"))
+        text.parse().ok().filter(|number: &f64| is_valid && number.is_finite())
     }
 }
 

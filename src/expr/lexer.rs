@@ -16,7 +16,8 @@ pub(super) enum Token {
 
 const KEYWORDS: [&str; 3] = ["and", "or", "not"];
 const SYMBOLS: [&str; 15] = ["<=", ">=", "==", "!=", "<", ">", "+", "-", "*", "/", "^", "(", ")", ",", "."];
-const SUPERSCRIPTS: [(char, f64); 3] = [('²', 2.0), ('³', 3.0), ('⁴', 4.0)];
+const SUPERSCRIPTS: [(&str, f64); 7] =
+    [("²", 2.0), ("³", 3.0), ("⁴", 4.0), ("⁻¹", -1.0), ("⁻²", -2.0), ("⁻³", -3.0), ("⁻⁴", -4.0)];
 
 fn starts_name(letter: char) -> bool {
     letter.is_alphabetic() || letter == '_'
@@ -29,6 +30,11 @@ fn continues_name(letter: char) -> bool {
 /// Whether an expression could refer to something by this name.
 pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(continues_name) && !KEYWORDS.contains(&text)
+}
+
+/// All that could be a name in a text, which need be no valid expression.
+pub fn words_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| !word.is_empty())
 }
 
 /// The name or unit sign at the start of `text`.
@@ -73,12 +79,12 @@ fn signed(text: &str) -> Option<(f64, usize)> {
 /// The value and length of a unit's exponent: `²`, `^2`, `^-1`, `^0.5` or `^(3/2)`.
 fn exponent(text: &str) -> Option<(f64, usize)> {
     if let Some((sign, value)) = SUPERSCRIPTS.iter().find(|(sign, _)| text.starts_with(*sign)) {
-        return Some((*value, sign.len_utf8()));
+        return Some((*value, sign.len()));
     }
     let Some(inner) = text.strip_prefix("^(") else {
         return signed(text.strip_prefix('^')?).map(|(value, length)| (value, length + 1));
     };
-    let (inner, _) = inner.split_once(')')?;
+    let inner = &inner[..inner.bytes().take(40).position(|byte| byte == b')')?];
     let (above, below) = inner.split_once('/').unwrap_or((inner, "1"));
     let whole = |text: &str| signed(text).filter(|(_, length)| *length == text.len()).map(|(value, _)| value);
     Some((whole(above.trim())? / whole(below.trim())?, inner.len() + 3))

@@ -4,6 +4,7 @@ mod compile;
 mod dimension;
 mod functions;
 mod lexer;
+mod loose;
 mod node;
 mod parser;
 #[cfg(test)]
@@ -13,7 +14,7 @@ mod units;
 pub use compile::{Kind, Scope, Typed, compile};
 pub use dimension::Dimension;
 pub use functions::{function_names, lookup};
-pub use lexer::{is_name, units_in};
+pub use lexer::{is_name, units_in, words_in};
 pub use node::{Comparison, Context, Node, Operator};
 pub use parser::{Ast, Syntax, parse};
 pub use units::{System, Unit};

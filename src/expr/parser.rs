@@ -7,6 +7,8 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 
 /// Keeps every walk over an expression well within the stack.
 const MAX_NESTING: usize = 64;
+const MAX_LENGTH: usize = 1_000_000;
+const NAME_PARTS: &str = "give some of its parts names under [parameters]";
 
 /// The results whose only argument is a value, and no name of a part, a tendon or a load model.
 const OF_ONE_VALUE: [&str; 8] =
@@ -70,6 +72,10 @@ impl Ast {
 
 /// `is_declared` tells the names of values from units, and `place` maps offsets in `text` to the source.
 pub fn parse(text: &str, is_declared: &dyn Fn(&str) -> bool, place: &dyn Fn(Span) -> Span) -> Result<Ast> {
+    if text.len() > MAX_LENGTH {
+        let fault = format!("this expression is too long: the limit is {MAX_LENGTH} characters");
+        return Err(Diagnostic::new(&place(0..text.len()), fault).help(NAME_PARTS));
+    }
     let mut lexer = Lexer::new(text, is_declared, place);
     let (token, span) = lexer.token()?;
     let mut parser = Parser { lexer, token, end: span.end, span, nesting: 0 };
@@ -133,8 +139,11 @@ impl<'a> Parser<'a> {
 
     fn nested(&mut self, rule: Rule<'a>) -> Result<Ast> {
         if self.nesting == MAX_NESTING {
-            let error = Diagnostic::new(&self.span, "this expression is nested too deeply");
-            return Err(error.help("give some of its parts names under [parameters]"));
+            let error = Diagnostic::new(
+                &self.span,
+                format!("this expression is nested too deeply: the limit is {MAX_NESTING} levels"),
+            );
+            return Err(error.help(NAME_PARTS));
         }
         self.nesting += 1;
         let ast = rule(self);

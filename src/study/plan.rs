@@ -25,7 +25,7 @@ pub struct Plan {
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum PlanError {
-    #[error("a study takes 1 to {MOST_SAMPLES} samples, not {0}")]
+    #[error("a study takes 1 to {MOST_SAMPLES} samples, not {0}; `samples`, --samples and --sweep set their number")]
     SampleCount(usize),
     #[error("there is nothing to study: the model has no [outputs]")]
     NoOutputs,

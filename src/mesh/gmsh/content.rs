@@ -8,6 +8,9 @@ use super::{DIMENSIONS, Label, MeshFile};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::mesh::Corners;
 
+/// Of elements in groups, summed over the groups.
+const MOST_MEMBERS: usize = 100_000_000;
+
 /// What says in which groups an element is.
 #[derive(Clone, Copy)]
 pub enum Owner {
@@ -78,23 +81,23 @@ impl Content {
             let help = "the file is cut short, or it was saved before the geometry was meshed";
             return Err(Diagnostic::general("it has no elements").help(help));
         }
+        if self.elements.iter().map(|listed| self.groups_of(listed).len()).sum::<usize>() > MOST_MEMBERS {
+            let fault = format!("its groups have more than {MOST_MEMBERS} members, the limit for a mesh file");
+            return Err(Diagnostic::general(fault));
+        }
         let mut groups: BTreeMap<_, _> = self.names.keys().map(|key| (*key, Vec::new())).collect();
         let (mut elements, mut seen) = (Vec::new(), HashMap::new());
         for listed in &self.elements {
             let corners = self.corners(listed)?;
-            let (index, numbers) = match &listed.owner {
-                Owner::Group(group) => {
-                    (*seen.entry(corners.sorted()).or_insert(elements.len()), std::slice::from_ref(group))
-                }
-                Owner::Entity(entity) => {
-                    (elements.len(), self.entities.get(&(listed.dimension, *entity)).map_or(&[][..], Vec::as_slice))
-                }
+            let index = match listed.owner {
+                Owner::Group(_) => *seen.entry(corners.sorted()).or_insert(elements.len()),
+                Owner::Entity(_) => elements.len(),
             };
             if index == elements.len() {
                 elements.push(corners);
             }
             // A minus sign says that the group holds the entity in reverse.
-            for number in numbers.iter().filter(|number| **number != 0) {
+            for number in self.groups_of(listed).iter().filter(|number| **number != 0) {
                 groups.entry((listed.dimension, number.unsigned_abs())).or_default().push(index);
             }
         }
@@ -106,6 +109,13 @@ impl Content {
             (Label { name, dimension, number }, members)
         });
         Ok(MeshFile { groups: groups.collect(), nodes: self.nodes, elements, ..MeshFile::default() })
+    }
+
+    fn groups_of<'a>(&'a self, listed: &'a Listed) -> &'a [i64] {
+        match &listed.owner {
+            Owner::Group(group) => std::slice::from_ref(group),
+            Owner::Entity(entity) => self.entities.get(&(listed.dimension, *entity)).map_or(&[], Vec::as_slice),
+        }
     }
 
     fn corners(&self, listed: &Listed) -> Result<Corners> {

@@ -5,6 +5,10 @@ use std::str::FromStr;
 
 use crate::diagnostic::{Diagnostic, Result};
 
+/// Of nodes, of elements and of entities. Format 2.2 repeats an element for each of its groups.
+const MOST_ITEMS: u64 = 10_000_000;
+const LONGEST_SECTION: usize = 64;
+
 #[derive(Clone, Copy)]
 struct Binary {
     is_big_endian: bool,
@@ -50,6 +54,12 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    /// A count that the file announces, unless it is beyond the limit.
+    pub fn admit(&self, count: u64, what: &str) -> Result<u64> {
+        let fault = || self.fault(format!("it has {count} {what}, and the limit for a mesh file is {MOST_ITEMS}"));
+        if count > MOST_ITEMS { Err(fault()) } else { Ok(count) }
+    }
+
     fn cut_short(&self) -> Diagnostic {
         Diagnostic::general(format!("it ends within ${}", self.section))
             .help("the file is cut short, or a count in it is wrong; save the mesh again")
@@ -76,7 +86,8 @@ impl<'a> Cursor<'a> {
 
     /// Empty at the end of the file.
     fn word(&mut self) -> &'a [u8] {
-        self.take_while(|byte| byte.is_ascii_whitespace());
+        // DOS ends a text with Ctrl-Z.
+        self.take_while(|byte| byte.is_ascii_whitespace() || byte == 0x1a);
         self.mark = self.at;
         self.take_while(|byte| !byte.is_ascii_whitespace())
     }
@@ -106,7 +117,7 @@ impl<'a> Cursor<'a> {
     pub fn open_section(&mut self) -> Result<Option<String>> {
         match self.word() {
             [] => Ok(None),
-            [b'$', name @ ..] if !name.starts_with(b"End") => {
+            [b'$', name @ ..] if !name.starts_with(b"End") && name.len() <= LONGEST_SECTION => {
                 self.section = name.escape_ascii().to_string();
                 self.end_line().map(|()| Some(self.section.clone()))
             }

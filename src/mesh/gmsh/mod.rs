@@ -12,10 +12,11 @@ use std::path::Path;
 
 use content::Content;
 use cursor::Cursor;
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::WINDOWS_1252;
 
 use super::Corners;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::encoding::{FileKind, decode};
 
 /// What Gmsh calls a physical group of each dimension.
 const DIMENSIONS: [&str; 4] = ["point", "curve", "surface", "volume"];
@@ -52,20 +53,23 @@ impl MeshFile {
     /// An error names the file, and has no span.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = std::fs::metadata(path).and_then(|about| match about.is_file() {
-            true => std::fs::read(path),
+            true => FileKind::MESH.read(path),
             false => Err(std::io::Error::other("it is not a file")),
         });
         let file = bytes.map_err(|error| Diagnostic::general(error.to_string())).and_then(|bytes| Self::parse(&bytes));
-        file.map_err(|error| Diagnostic { message: format!("cannot read {}: {error}", path.display()), ..error })
+        file.map_err(|error| error.within(format!("cannot read {}", path.display())))
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let file = match Encoding::for_bom(bytes) {
-            Some((encoding, mark)) if encoding == UTF_8 => sections(&bytes[mark..]),
-            Some((encoding, _)) => sections(encoding.decode(bytes).0.as_bytes()),
-            None => sections(bytes),
+        // Only UTF-16 is decoded, since the rest may be binary.
+        let file = match bytes {
+            [0xef, 0xbb, 0xbf, rest @ ..] => sections(rest),
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, ..] | [0, ..] => {
+                sections(decode(bytes).as_ref().map_or(bytes, |(text, _)| text.as_bytes()))
+            }
+            _ => sections(bytes),
         };
-        Ok(Self { checksum: crc32(bytes), ..file? })
+        Ok(Self { checksum: crc32fast::hash(bytes), ..file? })
     }
 }
 
@@ -135,11 +139,4 @@ fn names(cursor: &mut Cursor, content: &mut Content) -> Result<()> {
         content.name_group(dimension, number, name.trim());
     }
     Ok(())
-}
-
-/// As in zlib, so that common tools can check it.
-fn crc32(bytes: &[u8]) -> u32 {
-    let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
-    let table: [u32; 256] = std::array::from_fn(|byte| (0..8).fold(byte as u32, shift));
-    !bytes.iter().fold(!0, |crc: u32, byte| table[usize::from(crc as u8 ^ byte)] ^ (crc >> 8))
 }

@@ -1,5 +1,3 @@
-use proptest::prelude::*;
-
 use super::*;
 
 const TEXT_41: &str = include_str!("../../../tests/meshes/plate.msh");
@@ -53,6 +51,7 @@ fn text_is_read_as_windows_and_editors_save_it() {
         assert_is_plate(text.replace('\n', " \t\n\n").trim_end().as_bytes());
         assert_is_plate(text.replace("\n$Nodes", "\n$Notes\n$Nodes 1 \"\n$EndNotes\n$Nodes").as_bytes());
         assert_is_plate(&format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+        assert_is_plate(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
     }
     let umlaut = TEXT_41.replace("corners", "Träger");
     for bytes in [umlaut.as_bytes(), &WINDOWS_1252.encode(&umlaut).0] {
@@ -107,7 +106,8 @@ fn faults_are_named() {
         ("1.5", "nan", "line 8: a node has the coordinate NaN"),
         ("5 2 0 0", "5 2 000 0 0", "line 7: expected the end of the line"),
         ("5 2 0 0", "70 2 0 0", "node 70 is given twice"),
-        ("\n3\n", "\n18446744073709551615\n", "expected a node's number, found `$EndNodes`"),
+        ("\n3\n", "\n9999999\n", "expected a node's number, found `$EndNodes`"),
+        ("\n3\n", "\n18446744073709551615\n", "nodes, and the limit for a mesh file is 10000000"),
         ("\n3\n", "\n2\n", "expected $EndNodes, found `9`"),
         ("70 5 9", "70 5 8", "element 4 has node 8, which the file does not give"),
         ("4 2 0 70", "4 4 0 1 70", "it has 4-node tetrahedra, which are not supported"),
@@ -127,26 +127,5 @@ fn a_file_cut_anywhere_before_its_last_element_is_refused() {
     for bytes in PLATES {
         let end = bytes.windows(12).position(|window| window == b"$EndElements").unwrap();
         assert!((0..end + 12).all(|length| MeshFile::parse(&bytes[..length]).is_err()));
-    }
-}
-
-#[test]
-fn the_checksum_is_that_of_zlib() {
-    // The check value that catalogues give for CRC-32.
-    assert_eq!(crc32(b"123456789"), 0xCBF4_3926);
-}
-
-proptest! {
-    #[test]
-    fn a_damaged_file_is_refused_or_is_sound(
-        plate in 0..PLATES.len(),
-        damage in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..4),
-    ) {
-        let mut bytes = PLATES[plate].to_vec();
-        damage.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
-        if let Ok(file) = MeshFile::parse(&bytes) {
-            prop_assert!(file.nodes.iter().flatten().all(|coordinate| coordinate.is_finite()));
-            prop_assert!(file.elements.iter().all(|element| element.iter().all(|node| *node < file.nodes.len())));
-        }
     }
 }

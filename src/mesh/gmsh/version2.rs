@@ -6,12 +6,12 @@ use super::kinds::Kind;
 use crate::diagnostic::Result;
 
 fn count(cursor: &mut Cursor, what: &str) -> Result<u64> {
-    let count = cursor.written(what)?;
-    cursor.end_line().map(|()| count)
+    let count = cursor.written(&format!("the number of {what}"))?;
+    cursor.end_line().and_then(|()| cursor.admit(count, what))
 }
 
 pub fn nodes(cursor: &mut Cursor, content: &mut Content, is_parametric: bool) -> Result<()> {
-    for _ in 0..count(cursor, "the number of nodes")? {
+    for _ in 0..count(cursor, "nodes")? {
         let (number, point) = (cursor.natural("a node's number")?, cursor.point()?);
         if is_parametric {
             let (dimension, _) = (cursor.natural("a dimension")?, cursor.int("an entity's number")?);
@@ -25,7 +25,7 @@ pub fn nodes(cursor: &mut Cursor, content: &mut Content, is_parametric: bool) ->
 }
 
 pub fn elements(cursor: &mut Cursor, content: &mut Content) -> Result<()> {
-    let mut left = count(cursor, "the number of elements")?;
+    let mut left = count(cursor, "elements")?;
     while left > 0 {
         if cursor.is_binary() {
             let kind = content.read_kind(cursor)?;

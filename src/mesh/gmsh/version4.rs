@@ -13,12 +13,13 @@ fn four_sizes(cursor: &mut Cursor) -> Result<[u64; 4]> {
 }
 
 fn tags(cursor: &mut Cursor) -> Result<Vec<i64>> {
-    (0..cursor.size("a number of tags")?).map(|_| cursor.int("a tag")).collect()
+    let count = cursor.size("a number of tags")?;
+    (0..cursor.admit(count, "tags")?).map(|_| cursor.int("a tag")).collect()
 }
 
 pub fn entities(cursor: &mut Cursor, content: &mut Content) -> Result<()> {
     for (dimension, count) in four_sizes(cursor)?.into_iter().enumerate() {
-        for _ in 0..count {
+        for _ in 0..cursor.admit(count, "entities")? {
             let entity = cursor.int("an entity's number")?;
             // A point has its position. The others have a box, and after their groups a boundary.
             cursor.skip_reals(if dimension == 0 { 3 } else { 6 })?;
@@ -35,10 +36,11 @@ pub fn entities(cursor: &mut Cursor, content: &mut Content) -> Result<()> {
 /// `block` is given the dimension and the number of an entity, and returns how many items it read.
 fn blocks(cursor: &mut Cursor, what: &str, mut block: impl FnMut(&mut Cursor, u64, i64) -> Result<u64>) -> Result<()> {
     let [blocks, announced, ..] = four_sizes(cursor)?;
-    let mut found = 0;
+    let (announced, mut found) = (cursor.admit(announced, what)?, 0);
     for _ in 0..blocks {
         let (dimension, entity) = (cursor.natural("a dimension")?, cursor.int("an entity's number")?);
         found += block(cursor, dimension, entity)?;
+        cursor.admit(found, what)?;
     }
     if found == announced {
         Ok(())
@@ -50,7 +52,8 @@ fn blocks(cursor: &mut Cursor, what: &str, mut block: impl FnMut(&mut Cursor, u6
 pub fn nodes(cursor: &mut Cursor, content: &mut Content) -> Result<()> {
     blocks(cursor, "nodes", |cursor, dimension, _| {
         let (is_parametric, count) = (cursor.int("0 or 1")? != 0, cursor.size("a number of nodes")?);
-        let numbers = (0..count).map(|_| cursor.size("a node's number")).collect::<Result<Vec<_>>>()?;
+        let numbers =
+            (0..cursor.admit(count, "nodes")?).map(|_| cursor.size("a node's number")).collect::<Result<Vec<_>>>()?;
         for number in numbers {
             let point = cursor.point()?;
             cursor.skip_reals(if is_parametric { dimension } else { 0 })?;
@@ -67,7 +70,7 @@ pub fn elements(cursor: &mut Cursor, content: &mut Content) -> Result<()> {
         if kind.dimension as u64 != dimension {
             return Err(cursor.fault(format!("an entity of dimension {dimension} has elements of another")));
         }
-        for _ in 0..count {
+        for _ in 0..cursor.admit(count, "elements")? {
             let number = cursor.size("an element's number")?;
             let nodes = (0..kind.nodes).map(|_| cursor.size("a node's number")).collect::<Result<Vec<_>>>()?;
             content.add_element(number, kind, &nodes, Owner::Entity(entity));

@@ -4,7 +4,7 @@ use super::half_cell::{self, Survey};
 use super::rows::{Sheet, Values};
 use super::{Assessment, Desk};
 use crate::diagnostic::{Diagnostic, Result, Span, position};
-use crate::expr::{Dimension, Kind, Node, System, Typed};
+use crate::expr::{Dimension, Kind, Node, System, Typed, words_in};
 use crate::model::input::{Entry, Holds, Key, PAIR, POINT, Table};
 use crate::model::values::{Formula, Leaf, Uses};
 
@@ -103,6 +103,8 @@ impl Assessment {
         let (subject, values) = (kind(table)?, Values { desk, table });
         let mut names = vec!["x", "y", "z", TIME.name, subject.text().unwrap_or("")];
         names.extend(KINDS.iter().flat_map(|(_, keys)| keys.iter().map(|key| key.name)));
+        // Its expressions may name any column.
+        names.extend(subject.text().into_iter().flat_map(words_in));
         let mut observations = match table.get(FILE).map(|file| Sheet::read(desk, file, &names)).transpose()? {
             Some(Ok(sheet)) => sheet.each(desk, || Observation::read(values, subject, false))?,
             Some(Err(obstacle)) => {

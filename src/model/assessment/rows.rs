@@ -1,23 +1,21 @@
 //! The values of one observation: from its table, or from a row of its CSV file.
 
-use std::io::Read;
-use std::path::Path;
+use std::collections::HashSet;
 
 use super::Desk;
-use crate::delimited::{self, Row, decimal_mark, name_and_unit, number};
+use crate::delimited::{self, Row, truth};
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::encoding::FileKind;
 use crate::expr::{Dimension, Kind, Node, System, Typed, Unit};
 use crate::model::input::{Entry, Key, Table};
 use crate::model::values::{Column, Leaf, Uses};
 
-const MOST_BYTES: u64 = 16 << 20;
 const MOST_ROWS: usize = 20_000;
+const MOST_COLUMNS: usize = 1000;
 
 pub struct Sheet {
     name: String,
-    header: Row,
-    rows: Vec<Row>,
-    mark: Option<char>,
+    table: delimited::Sheet,
     span: Span,
 }
 
@@ -31,58 +29,37 @@ pub struct Values<'a> {
 impl Sheet {
     /// The outer fault is one of the contents, and the inner one says that the file cannot be opened.
     pub fn read(desk: Desk, entry: Entry, keys: &[&str]) -> Result<Result<Self>> {
-        let (name, mut bytes) = (entry.text()?, Vec::new());
-        let path = Path::new(&desk.reader.source.path).with_file_name("").join(name);
-        if let Err(error) =
-            std::fs::File::open(&path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
-        {
-            return Ok(Err(entry.error(format!("cannot read {}: {error}", path.display()))));
-        }
-        let within =
-            |error: Diagnostic| Diagnostic { message: format!("{name}: {error}"), span: Some(entry.span()), ..error };
-        let refuse = |fault: String| Err(within(Diagnostic::general(fault)));
-        if bytes.len() as u64 > MOST_BYTES {
-            return refuse(format!("the file is larger than {} MB", MOST_BYTES >> 20));
-        }
-        let is_wanted = |column: &str| keys.iter().any(|key| key.eq_ignore_ascii_case(column));
-        let (delimiter, mut rows) = delimited::table(&bytes, &is_wanted).map_err(within)?;
-        if !(2..=MOST_ROWS + 1).contains(&rows.len()) {
-            return refuse(format!("it needs a line of names, and 1 to {MOST_ROWS} rows below it"));
-        }
-        let header = rows.remove(0);
-        let names: Vec<String> = header.cells.iter().map(|cell| name_and_unit(cell).0.to_lowercase()).collect();
-        if let Some(twice) = (0..names.len()).find(|&k| !names[k].is_empty() && names[..k].contains(&names[k])) {
-            return refuse(format!("`{}` has two columns", names[twice]));
-        }
-        let is_nameless = |k: usize| k > 0 && names.get(k).is_none_or(String::is_empty);
-        if let Some(row) =
-            rows.iter().find(|row| (0..row.cells.len()).any(|k| is_nameless(k) && !row.cells[k].is_empty()))
-        {
-            let error = Diagnostic::general(format!("line {}: a value stands in a column without a name", row.line));
-            return Err(within(error.help("with decimal commas, put semicolons between the columns")));
-        }
-        let mark = decimal_mark(rows.iter().flat_map(|row| &row.cells), delimiter);
-        Ok(Ok(Self { name: name.into(), header, rows, mark, span: entry.span() }))
+        let (name, span) = (entry.text()?, entry.span());
+        let bytes = match desk.reader.source.read_beside(entry, FileKind::TABLE) {
+            Ok(bytes) => bytes,
+            Err(obstacle) => return Ok(Err(obstacle)),
+        };
+        let table =
+            parse(&bytes, keys).map_err(|error| Diagnostic { span: Some(entry.span()), ..error.within(name) })?;
+        Ok(Ok(Self { name: name.into(), table, span }))
     }
 
     /// Reads each row, and warns of columns of numbers that none has used.
     pub fn each<T>(&self, desk: Desk, mut read: impl FnMut() -> Result<T>) -> Result<Vec<T>> {
-        let (mut idle, mut found) = (vec![true; self.header.cells.len()], Vec::new());
-        for row in &self.rows {
-            let cell = |k: usize| row.cells.get(k).map_or("", String::as_str);
-            let columns = self.header.cells.iter().enumerate().map(|(k, heading)| self.column(desk, heading, cell(k)));
-            desk.reader.columns.replace(columns.collect());
+        let (mut idle, mut found) = (vec![true; self.table.columns.len()], Vec::new());
+        for row in &self.table.rows {
+            let cell = |column: &delimited::Column| {
+                let value = self.value(desk.reader.system, row, column);
+                Column { name: Column::spelling(&column.name), value, is_used: false }
+            };
+            desk.reader.columns.replace(self.table.columns.iter().map(cell).collect());
             let value = read();
             let columns = desk.reader.columns.take();
             idle.iter_mut().zip(&columns).for_each(|(idle, one)| *idle &= !one.is_used && one.value.is_ok());
-            found.push(value.map_err(|error| Diagnostic {
-                message: format!("{}, line {}: {error}", self.name, row.line),
-                span: error.span.or(Some(self.span.clone())),
-                ..error
+            found.push(value.map_err(|error| {
+                // The fault of a cell names its line itself.
+                let line = format!("line {}: ", row.line);
+                let message = format!("{}, {line}{}", self.name, error.message.trim_start_matches(&line));
+                Diagnostic { message, span: error.span.or(Some(self.span.clone())), ..error }
             })?);
         }
-        let idle = self.header.cells.iter().zip(idle).filter(|(name, idle)| *idle && !name.is_empty());
-        let idle: Vec<&str> = idle.map(|(name, _)| name.as_str()).collect();
+        let idle = self.table.columns.iter().zip(idle).filter(|(column, idle)| *idle && !column.name.is_empty());
+        let idle: Vec<&str> = idle.map(|(column, _)| &*column.name).collect();
         if !idle.is_empty() {
             let doubt = format!("nothing uses these columns of {}: {}", self.name, crate::diagnostic::quoted(&idle));
             desk.reader.warn(Diagnostic::new(&self.span, doubt));
@@ -90,33 +67,49 @@ impl Sheet {
         Ok(found)
     }
 
-    fn column(&self, desk: Desk, heading: &str, cell: &str) -> Column {
-        let (name, stated) = name_and_unit(heading);
-        let value = || match &*cell.to_lowercase() {
+    /// Nothing if the cell is empty.
+    fn value(&self, system: System, row: &Row, column: &delimited::Column) -> Result<Option<(f64, Kind)>> {
+        match row.cell(column) {
             "" => Ok(None),
-            "yes" | "true" => Ok(Some((1.0, Kind::BARE))),
-            "no" | "false" => Ok(Some((0.0, Kind::BARE))),
+            cell if truth(cell).is_some() => Ok(truth(cell).map(|truth| (f64::from(truth), Kind::BARE))),
             _ => {
-                let (text, numeral) = number(cell, name, self.mark)?;
-                let unit = Some(&*numeral.unit).filter(|unit| !unit.is_empty()).or(stated);
-                quantity(desk.reader.system, text.parse().unwrap_or(f64::NAN), unit).map(Some).map_err(|error| {
-                    Diagnostic::general(format!("`{cell}` in the column `{name}` is no number with a unit: {error}"))
-                })
+                let (number, own) = self.table.numeral(row, column)?;
+                if own == "-" {
+                    return Err(column.refuse(row, "has its sign behind it"));
+                }
+                let unit = Some(&*own).filter(|unit| !unit.is_empty()).or(column.stated.as_deref());
+                let refuse = |error| column.refuse(row, &format!("is no number with a unit: {error}"));
+                quantity(system, number, unit).map(Some).map_err(refuse)
             }
-        };
-        Column { name: name.into(), value: value(), is_used: false }
+        }
+    }
+}
+
+fn parse(bytes: &[u8], keys: &[&str]) -> Result<delimited::Sheet> {
+    let keys: HashSet<String> = keys.iter().filter(|key| !key.is_empty()).map(|key| Column::spelling(key)).collect();
+    let table =
+        delimited::Sheet::parse(bytes, &|name| keys.contains(&Column::spelling(name)))?.with_numbers_in(|_| true);
+    if table.rows.len() > MOST_ROWS || table.columns.len() > MOST_COLUMNS {
+        let fault = format!("it has more than {MOST_ROWS} rows or {MOST_COLUMNS} columns, the limit for observations");
+        return Err(Diagnostic::general(fault));
+    }
+    let mut names = HashSet::new();
+    match table.columns.iter().find(|column| !names.insert(Column::spelling(&column.name))) {
+        Some(second) => Err(table.twice(&second.name)),
+        None => Ok(table),
     }
 }
 
 fn quantity(system: System, number: f64, unit: Option<&str>) -> Result<(f64, Kind)> {
-    let unit = match unit {
+    let unit = match unit.zip(unit.map(str::to_lowercase).as_deref()) {
         // Potentials are pure numbers of millivolts.
-        None | Some("mV" | "-") => return Ok((number, Kind::BARE)),
-        Some("V") => return Ok((1000.0 * number, Kind::BARE)),
-        Some(text) => Unit::parse(text, &(0..0))?,
+        None | Some((_, "mv" | "-")) => return Ok((number, Kind::BARE)),
+        Some((_, "v")) => return Ok((1000.0 * number, Kind::BARE)),
+        // Nothing is observed in amperes, so `A` is years in capitals.
+        Some((text, lower)) => Unit::parse_loosely(text, (lower == "a").then_some(Dimension::TIME))?,
     };
     match unit.dimension {
-        _ if unit.text.is_empty() => Err(Diagnostic::general("a sign follows it")),
+        _ if unit.text.is_empty() => Ok((number, Kind::BARE)),
         dimension if system == System::Own && !dimension.is_time_alone() => {
             Err(Diagnostic::general("the model has units of its own"))
         }

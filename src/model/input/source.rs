@@ -1,17 +1,20 @@
 //! The text of a model, and messages that point into it.
 
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use encoding_rs::WINDOWS_1252;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::Entry;
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::encoding::decode;
+use crate::encoding::{FileKind, decode, tidy};
 
-const MAX_BYTES: u64 = 64 << 20;
+/// Each takes some 100 bytes while the file is parsed.
+const MOST_TOKENS: usize = 4_000_000;
+/// Which `toml` sets.
+const MOST_LEVELS: usize = 80;
 const SET: &str = "--set ";
 
 pub type Document<'a> = Spanned<DeValue<'a>>;
@@ -38,23 +41,26 @@ pub struct Override<'a> {
 
 impl Source {
     pub fn new(path: &str, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Self { path: path.into(), text, overrides: Vec::new(), is_guessed: false }
+        Self { path: path.into(), text: tidy(text.into()).into(), overrides: Vec::new(), is_guessed: false }
     }
 
     pub fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let unreadable = |cause: String| Diagnostic::general(format!("cannot read {name}: {cause}"));
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| unreadable(error.to_string()))?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(unreadable("it is too large for a model file".into()));
-        }
+        let bytes = FileKind::MODEL.read(path).map_err(|error| unreadable(error.to_string()))?;
         let (text, encoding) =
             decode(&bytes).ok_or_else(|| unreadable("it is not text in UTF-8, UTF-16 or Windows-1252".into()))?;
         Ok(Self { is_guessed: encoding == WINDOWS_1252, ..Self::new(&name, &text) })
+    }
+
+    /// The file that an entry names, from the folder of the model.
+    pub(in crate::model) fn read_beside(&self, entry: Entry, kind: FileKind) -> Result<Vec<u8>> {
+        let path = self.beside(entry.text()?);
+        kind.read(&path).map_err(|error| entry.error(format!("cannot read {}: {error}", path.display())))
+    }
+
+    pub fn beside(&self, name: &str) -> PathBuf {
+        Path::new(&self.path).with_file_name("").join(name)
     }
 
     pub(in crate::model) fn doubt_of_encoding(&self) -> Option<Diagnostic> {
@@ -80,12 +86,27 @@ impl Source {
     }
 
     pub(in crate::model) fn check_size(&self) -> Result<()> {
+        let mut tokens = toml_parser::Source::new(&self.text).lex();
+        if self.text.len() > MOST_TOKENS && tokens.nth(MOST_TOKENS).is_some() {
+            let fault = format!("it has more than {MOST_TOKENS} keys, values and marks, the limit for a model file");
+            return Err(
+                Diagnostic::general(fault).help("`repeat`, Gmsh files and CSV files hold the like more briefly")
+            );
+        }
         Ok(())
     }
 
     pub(in crate::model) fn not_toml(&self, error: &toml::de::Error) -> Diagnostic {
+        if error.message().contains("recurs") {
+            let fault = format!("lists and tables are nested too deeply: the limit is {MOST_LEVELS} levels");
+            return Diagnostic { span: error.span(), ..Diagnostic::general(fault) };
+        }
         let help = error.span().and_then(|span| likely_slip(&self.text[self.line_span(span.start)])).map(String::from);
-        Diagnostic { message: format!("this is not valid TOML: {}", error.message()), span: error.span(), help }
+        Diagnostic {
+            span: error.span(),
+            help,
+            ..Diagnostic::general(format!("this is not valid TOML: {}", error.message()))
+        }
     }
 
     /// The line that holds a byte of the file, without its end.

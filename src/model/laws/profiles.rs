@@ -1,15 +1,16 @@
 //! `[profiles]`: measured chlorides from a CSV file, and the constants fitted to them.
 
-use std::path::Path;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::chlorides::{AGEING, DIFFUSION, INITIAL, REFERENCE_AGE};
 use super::{AGE, DIFFUSIVITY, LENGTH, Provider, YEAR};
 use crate::degradation::chlorides::Diffusion;
 use crate::degradation::fit::{Reading, fit};
-use crate::delimited::{self, Row, at, name_and_unit};
+use crate::delimited::{Row, Sheet, plain_name};
 use crate::diagnostic::{Diagnostic, Result, Span, figure};
-use crate::expr::{Ast, Dimension, Kind, Node, Typed, Unit};
+use crate::encoding::FileKind;
+use crate::expr::{Ast, Dimension, Kind, Node, Typed};
 use crate::model::input::{Holds, Key, Named, Table};
 use crate::model::values::{Leaf, Reader};
 
@@ -53,13 +54,12 @@ pub fn read_profiles(reader: &Reader, root: &Table) -> Result<Vec<(String, u32)>
         let table = entry.checked_table()?;
         let file = table.require(FILE)?;
         let name = file.text()?;
-        let bytes = std::fs::read(Path::new(&reader.source.path).with_file_name(name));
-        let bytes = bytes.map_err(|error| file.error(format!("cannot read {name}: {error}")))?;
+        let bytes = reader.source.read_beside(file, FileKind::TABLE)?;
         let in_file = |error: Diagnostic| match &error.span {
             Some(span) if !span.is_empty() => error,
-            _ => Diagnostic { message: format!("{name}: {error}"), span: Some(file.span()), ..error },
+            _ => Diagnostic { span: Some(file.span()), ..error.within(name) },
         };
-        let fitted = Sheet::new(&bytes).and_then(|sheet| sheet.fit(reader, &table)).map_err(in_file)?;
+        let fitted = Profiles::parse(&bytes).and_then(|sheet| sheet.fit(reader, &table)).map_err(in_file)?;
         reader.declare_provider(entry.name, &span)?;
         reader.provide(entry.name, Arc::new(fitted));
         files.push((name.to_string(), crc32fast::hash(&bytes)));
@@ -69,107 +69,67 @@ pub fn read_profiles(reader: &Reader, root: &Table) -> Result<Vec<(String, u32)>
     Ok(files)
 }
 
-struct Sheet {
-    header: Row,
-    rows: Vec<Row>,
-    delimiter: u8,
-}
+struct Profiles(Sheet);
 
-fn cell(row: &Row, place: usize) -> &str {
-    row.cells.get(place).map_or("", String::as_str)
-}
-
-impl Sheet {
-    fn new(bytes: &[u8]) -> Result<Self> {
-        let (delimiter, mut rows) = delimited::table(bytes, &|name| COLUMNS.contains(&&*name.to_lowercase()))?;
-        if rows.len() < 2 {
-            return Err(Diagnostic::general("a profile needs a line of names, and a row for each reading"));
-        }
-        let header = rows.remove(0);
-        match rows
-            .iter()
-            .find(|row| (1..row.cells.len()).any(|k| cell(&header, k).is_empty() && !cell(row, k).is_empty()))
-        {
-            Some(row) => at(
-                row,
-                Err(Diagnostic::general("a value stands in a column without a name")
-                    .help("with decimal commas, put semicolons between the columns")),
-            ),
-            None => Ok(Self { header, rows, delimiter }),
-        }
+impl Profiles {
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let is_among = |names: &[&str], name: &str| names.contains(&&*plain_name(name));
+        let sheet = Sheet::parse(bytes, &|name| is_among(&COLUMNS, name))?;
+        Ok(Self(sheet.with_numbers_in(|column| is_among(&COLUMNS[..3], &column.name))))
     }
 
-    fn place(&self, name: &str) -> Result<Option<usize>> {
-        let is_named = |k: &usize| name_and_unit(&self.header.cells[*k]).0.eq_ignore_ascii_case(name);
-        match (0..self.header.cells.len()).filter(is_named).collect::<Vec<_>>()[..] {
-            [] => Ok(None),
-            [place] => Ok(Some(place)),
-            _ => at(&self.header, Err(Diagnostic::general(format!("`{name}` has two columns")))),
-        }
-    }
-
-    /// The numbers of these rows in SI units, and the unit in which they are written.
-    fn column(&self, name: &str, rows: &[&Row], wanted: Option<(Dimension, &str)>) -> Result<(Vec<f64>, Unit)> {
-        let heading = wanted.map_or(format!("{name} [%]"), |(_, example)| format!("{name} [{example}]"));
-        let refuse = |fault: String| {
-            at(&self.header, Err(Diagnostic::general(fault).help(format!("name it as in `{heading}`"))))
+    /// The numbers of these rows in SI units. Without a dimension, any unit will do, or none.
+    fn numbers(&self, name: &str, rows: &[&Row], dimension: Option<Dimension>) -> Result<Vec<f64>> {
+        let (sheet, column) = (&self.0, self.0.require(name)?);
+        let size = match dimension {
+            Some(dimension) => sheet.size(column, dimension, None)?,
+            None => sheet.unit(column, None)?.map_or(1.0, |unit| unit.size),
         };
-        let Some(place) = self.place(name)? else { return refuse(format!("there is no column `{name}`")) };
-        let numeric = COLUMNS[..3].iter().filter_map(|name| self.place(name).ok().flatten());
-        let cells = numeric.flat_map(|place| self.rows.iter().filter_map(move |row| row.cells.get(place)));
-        let mark = delimited::decimal_mark(cells, self.delimiter);
-        let (mut unit, mut values) = (name_and_unit(&self.header.cells[place]).1.map(String::from), Vec::new());
-        let is_stated = unit.is_some();
-        for row in rows {
-            let (text, numeral) = at(row, delimited::number(cell(row, place), name, mark))?;
-            if !(is_stated && numeral.unit.is_empty())
-                && *unit.get_or_insert_with(|| numeral.unit.clone()) != numeral.unit
-            {
-                let message =
-                    format!("`{}` in the column `{name}` is not a number in that column's unit", cell(row, place));
-                return at(row, Err(Diagnostic::general(message)));
-            }
-            match text.parse::<f64>() {
-                Ok(value) if value >= 0.0 => values.push(value),
-                _ => return at(row, Err(Diagnostic::general(format!("`{name}` must not be negative")))),
-            }
-        }
-        let unit = at(&self.header, Unit::parse(&unit.unwrap_or_default(), &(0..0)))?;
-        match wanted.filter(|(dimension, _)| *dimension != unit.dimension) {
-            Some((dimension, _)) => refuse(format!("the column `{name}` needs the unit of {dimension}")),
-            None => Ok((values.into_iter().map(|value| value * unit.size).collect(), unit)),
-        }
+        let number = |row: &&Row| match sheet.number(row, column)? {
+            value if value >= 0.0 => Ok(value * size),
+            _ => Err(row.fault(format!("`{name}` must not be negative"))),
+        };
+        rows.iter().map(number).collect()
     }
 
-    fn selected(&self, table: &Table) -> Result<Vec<&Row>> {
-        let Some(select) = table.get(SELECT) else { return Ok(self.rows.iter().collect()) };
-        let place = self.place("profile")?.ok_or_else(|| select.error("the file has no column `profile`"))?;
-        let mut names = Vec::new();
+    fn selected(&self, reader: &Reader, table: &Table) -> Result<Vec<&Row>> {
+        let rows = &self.0.rows;
+        let Some(select) = table.get(SELECT) else { return Ok(rows.iter().collect()) };
+        let column = self.0.column("profile")?.ok_or_else(|| select.error("the file has no column `profile`"))?;
+        let mut names = HashSet::new();
         for entry in select.one_or_more()? {
-            entry.index_in("profile", self.rows.iter().map(|row| cell(row, place)))?;
-            names.push(entry.text()?);
+            let (name, cells) = (entry.text()?, || rows.iter().map(|row| row.cell(column)));
+            let plain = plain_name(name);
+            let others: Vec<&str> = cells().filter(|cell| *cell != name && plain_name(cell) == plain).collect();
+            match (cells().any(|cell| cell == name), others.first()) {
+                (true, Some(other)) => reader.warn(entry.error(format!("the rows of `{other}` are left out"))),
+                (false, Some(_)) => names.extend(others),
+                (_, None) => drop(entry.index_in("profile", cells())?),
+            }
+            names.insert(name);
         }
         // A name that is written only above its first reading would lose the others.
-        match self.rows.iter().find(|row| cell(row, place).is_empty()) {
-            Some(row) => at(row, Err(Diagnostic::general("the column `profile` has no value"))),
-            None => Ok(self.rows.iter().filter(|row| names.contains(&cell(row, place))).collect()),
+        match rows.iter().find(|row| row.cell(column).is_empty()) {
+            Some(row) => Err(column.lacks_value(row)),
+            None => Ok(rows.iter().filter(|row| names.contains(row.cell(column))).collect()),
         }
     }
 
     fn fit(&self, reader: &Reader, table: &Table) -> Result<Fitted> {
-        let rows = self.selected(table)?;
+        let rows = self.selected(reader, table)?;
         let given = |key: Key| Ok(reader.given(table, key)?.or(key.default).unwrap_or(0.0));
-        let ((depths, _), (contents, unit)) =
-            (self.column("depth", &rows, Some((LENGTH, "mm")))?, self.column("content", &rows, None)?);
-        let ages = match (self.place("age")?, table.get(AGE)) {
+        let (depths, contents) = (self.numbers("depth", &rows, Some(LENGTH))?, self.numbers("content", &rows, None)?);
+        let unit = self.0.unit(self.0.require("content")?, None)?.filter(|unit| !unit.text.is_empty());
+        let dimension = unit.as_ref().map_or(Dimension::NONE, |unit| unit.dimension);
+        let ages = match (self.0.column("age")?, table.get(AGE)) {
             (Some(_), Some(age)) => return Err(age.error("the file has a column `age` as well")),
-            (Some(_), None) => self.column("age", &rows, Some((Dimension::TIME, "a")))?.0,
+            (Some(_), None) => self.numbers("age", &rows, Some(Dimension::TIME))?,
             (None, _) => vec![reader.constant(table.require(AGE.positive())?)?; rows.len()],
         };
         if let Some(row) = ages.iter().position(|age| *age == 0.0) {
-            return at(rows[row], Err(Diagnostic::general("`age` must be positive")));
+            return Err(rows[row].fault("`age` must be positive"));
         }
-        let (skip, initial): (f64, f64) = (given(SKIP)?, given(INITIAL.of(unit.dimension))?);
+        let (skip, initial): (f64, f64) = (given(SKIP)?, given(INITIAL.of(dimension))?);
         let reading = |k: usize| Reading { depth: depths[k], age: ages[k] / YEAR, content: contents[k] - initial };
         let readings: Vec<_> = (0..rows.len()).map(reading).filter(|one| one.depth >= skip * (1.0 - 1e-9)).collect();
         let (coefficient, ageing) = (given(DIFFUSION.positive())? * YEAR, given(AGEING)?);
@@ -182,8 +142,7 @@ impl Sheet {
                 format!("this fit is poor: a standard error is {} % of its value", figure((100.0 * worst).round()));
             reader.warn(Diagnostic::new(&table.span, message).help("`skip` leaves out a washed-out zone at the face"));
         }
-        let content =
-            Kind { unit: Some(unit.clone()).filter(|unit| !unit.text.is_empty()), ..Kind::of(unit.dimension) };
+        let content = Kind { unit, ..Kind::of(dimension) };
         Ok(Fitted([
             ("surface", initial + found.surface[0], content.clone()),
             ("surface_sd", found.surface[1], content.clone()),

@@ -6,6 +6,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::diagnostic::Span;
+use crate::expr::words_in;
 use crate::model::input::{Document, Entry, Holds, Key, TYPE, Table};
 use crate::model::load::ROOT;
 
@@ -49,10 +50,6 @@ pub struct Entries<'a> {
     places: Vec<(usize, usize)>,
     mentions: HashMap<&'a str, Vec<usize>>,
     has_holes: bool,
-}
-
-pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
 /// The names in the tables within a table, as are those of the effects in `[traffic]`.
@@ -101,7 +98,7 @@ impl<'a> Entries<'a> {
             match entry.text() {
                 Ok(name) if ["name", "case"].contains(&entry.name) => names.push(name),
                 Ok(text) if entry.name != TYPE.name && table != "title" && table != "surfaces" => {
-                    words(text).chain([text]).for_each(|word| self.mentions.entry(word).or_default().push(index));
+                    words_in(text).chain([text]).for_each(|word| self.mentions.entry(word).or_default().push(index));
                 }
                 _ => {}
             }

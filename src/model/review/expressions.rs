@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::entries::{names_within, words};
+use super::entries::names_within;
 use crate::diagnostic::Result;
-use crate::expr::{Dimension, System, Typed, compile, is_name};
+use crate::expr::{Dimension, System, Typed, compile, is_name, words_in};
 use crate::model::input::{Entry, Range, Source, Table};
 use crate::model::laws::PROFILES;
 use crate::model::outputs::OUTPUTS;
@@ -49,7 +49,7 @@ impl<'a> Expressions<'a> {
         let output = path.get(1).and_then(|name| reader.outputs.index(name)).filter(|_| table == OUTPUTS.name);
         reader.setting.set(if is_input { Setting::Input } else { output.map_or(Setting::Study, Setting::Output) });
 
-        let (ast, words) = (reader.ast(entry)?, || words(entry.text().unwrap_or("")));
+        let (ast, words) = (reader.ast(entry)?, || words_in(entry.text().unwrap_or("")));
         if words().any(|word| self.opaque.contains(word)) {
             return Ok(());
         }

@@ -17,13 +17,24 @@ pub const GROUP: Key = Key::new("group", "the name or number of a physical group
 pub const SELECTION: [Key; 3] = [PART, GROUP, WHERE];
 pub const REPEAT: Key = Key::new("repeat", "the number of copies, which `i` counts").whole(1, 100_000);
 
+/// Of the nodes or elements that the copies of one entry select together, and of the nodes that they search.
+const MOST_SELECTED: usize = 10_000_000;
+const MOST_SEARCHED: usize = 2_000_000_000;
+
 pub fn read_repeat(reader: &Reader, table: &Table, evaluator: &mut Evaluator) -> Result<Option<usize>> {
     Ok(evaluator.optional(&reader.optional(table, REPEAT, Uses::DESIGN)?)?.map(|copies| copies as usize))
 }
 
 /// The values of `i`. Without `repeat` there is one pass, in which `i` counts the copies of each part.
 pub fn read_copies(reader: &Reader, table: &Table, evaluator: &mut Evaluator) -> Result<Vec<Option<usize>>> {
-    Ok(read_repeat(reader, table, evaluator)?.map_or(vec![None], |copies| (1..=copies).map(Some).collect()))
+    let Some(copies) = read_repeat(reader, table, evaluator)? else { return Ok(vec![None]) };
+    let nodes = evaluator.basis.mesh.nodes.len();
+    if copies.saturating_mul(nodes) > MOST_SEARCHED {
+        let fault =
+            format!("`repeat` is {copies} on {nodes} nodes, and the limit for their product is {MOST_SEARCHED}");
+        return Err(table.require(REPEAT)?.error(fault).help("one `where` can select many nodes"));
+    }
+    Ok((1..=copies).map(Some).collect())
 }
 
 /// What the coordinates under `at` may use.
@@ -210,7 +221,11 @@ impl Selection {
 
     /// Refuses an empty selection.
     pub fn some<T>(&self, found: Vec<T>, what: &str, copy: Option<usize>) -> Result<Vec<T>> {
-        if !found.is_empty() {
+        if copy.is_some_and(|copy| copy.saturating_mul(found.len()) > MOST_SELECTED) {
+            let fault =
+                format!("with `repeat`, this selection takes more than {MOST_SELECTED} nodes or elements, the limit");
+            return Err(Diagnostic::new(&self.span, fault).help("with `repeat`, the condition should use `i`"));
+        } else if !found.is_empty() {
             return Ok(found);
         }
         let pass = copy.map(|copy| format!(" for i = {copy}")).unwrap_or_default();

@@ -18,6 +18,9 @@ use crate::model::values::{Evaluator, Number, Reader, Uses, Vector};
 
 const LENGTH: Dimension = Dimension::LENGTH;
 
+/// Of all the copies of one tendon.
+const MOST_PIECES: usize = 2_000_000;
+
 pub const TENDONS: Key =
     Key::new("tendons", "the table of tendons").holds(&Holds::Named(&Holds::Variants(|| variants(&TYPES))));
 const CURVE: Key = Key::new("curve", "[x, y, z] as expressions in u").of(LENGTH).holds(&POINT);
@@ -170,7 +173,14 @@ impl TendonPlan {
         let copies = read_repeat(reader, table, evaluator)?.unwrap_or(1);
         let route = |copy: usize| {
             let profile = |u: f64| self.point(evaluator, copy, u);
-            if self.bond == Bond::External { hosts.touch(&corners, profile) } else { hosts.thread(&corners, profile) }
+            let is_external = self.bond == Bond::External;
+            let stations = if is_external { hosts.touch(&corners, profile) } else { hosts.thread(&corners, profile) }?;
+            if copies.saturating_mul(stations.len()) > MOST_PIECES {
+                let fault =
+                    format!("with `repeat`, tendon `{}` has more than {MOST_PIECES} pieces, the limit", self.name);
+                return Err(Diagnostic::new(&self.span, fault));
+            }
+            Ok(stations)
         };
         (0..copies).map(route).collect()
     }

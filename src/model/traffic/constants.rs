@@ -1,10 +1,10 @@
 //! The values of `[traffic]` that are the same in every sample, and the files that it names.
 
 use std::cell::RefCell;
-use std::path::Path;
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::encoding::FileKind;
 use crate::expr::{Dimension, Kind, System, Unit};
 use crate::model::input::{Entry, Holds, Key, Table};
 use crate::model::values::{Basis, Evaluator, Reader, Sample, Uses};
@@ -119,19 +119,12 @@ impl<'a> Constants<'a> {
     }
 
     /// Reads the file that an entry names. A fault in it gets the file's name.
-    pub fn read<T>(&self, entry: Entry, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-        let name = entry.text()?;
-        let path = Path::new(&self.reader.source.path).with_file_name(name);
-        let bytes =
-            std::fs::read(&path).map_err(|error| entry.error(format!("cannot read {}: {error}", path.display())))?;
+    pub fn read<T>(&self, entry: Entry, kind: FileKind, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        let (name, bytes) = (entry.text()?, self.reader.source.read_beside(entry, kind)?);
         if self.files.borrow().iter().all(|(known, _)| known != name) {
             self.files.borrow_mut().push((name.into(), crc32fast::hash(&bytes)));
         }
-        parse(&bytes).map_err(|error| Diagnostic {
-            message: format!("{name}: {error}"),
-            span: Some(entry.span()),
-            ..error
-        })
+        parse(&bytes).map_err(|error| Diagnostic { span: Some(entry.span()), ..error.within(name) })
     }
 }
 

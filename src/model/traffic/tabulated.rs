@@ -2,8 +2,9 @@
 
 use super::constants::Constants;
 use super::site::distinct;
-use crate::delimited::Sheet;
+use crate::delimited::{Sheet, plain_name};
 use crate::diagnostic::{Diagnostic, Result, figure};
+use crate::encoding::FileKind;
 use crate::expr::{Dimension, Kind};
 use crate::model::input::{Entry, Key};
 use crate::model::values::Uses;
@@ -33,22 +34,23 @@ pub fn inline(input: &Constants, entry: Entry) -> Result<(Surface, Kind)> {
 }
 
 pub fn file(input: &Constants, entry: Entry) -> Result<(Surface, Kind)> {
-    input.read(entry, |bytes| {
-        let sheet = Sheet::parse(bytes, &|name| COLUMNS.contains(&&*name.to_lowercase()))?;
+    input.read(entry, FileKind::TABLE, |bytes| {
+        let sheet = Sheet::parse(bytes, &|name| COLUMNS.contains(&&*plain_name(name)))?;
         let (x, y, ordinate) = (sheet.require("x")?, sheet.column("y")?, sheet.require("ordinate")?);
         let [x_size, y_size] =
-            [Some(&x), y.as_ref()].map(|one| one.map_or(Ok(1.0), |one| sheet.size(one, Dimension::LENGTH, Some(1.0))));
-        let (x_size, y_size, size) = (x_size?, y_size?, ordinate.unit.as_ref().map_or(1.0, |unit| unit.size));
+            [Some(x), y].map(|one| one.map_or(Ok(1.0), |one| sheet.size(one, Dimension::LENGTH, Some(1.0))));
+        let unit = sheet.unit(ordinate, None)?;
+        let (x_size, y_size, size) = (x_size?, y_size?, unit.as_ref().map_or(1.0, |unit| unit.size));
         let point = |row| {
-            let y = y.as_ref().map_or(Ok(0.0), |y| sheet.number(row, y))?;
-            Ok([x_size * sheet.number(row, &x)?, y_size * y, size * sheet.number(row, &ordinate)?])
+            let y = y.map_or(Ok(0.0), |y| sheet.number(row, y))?;
+            Ok([x_size * sheet.number(row, x)?, y_size * y, size * sheet.number(row, ordinate)?])
         };
         let points = sheet.rows.iter().map(point).collect::<Result<Vec<_>>>()?;
         let fault = |(row, fault): (Option<usize>, String)| match row {
-            Some(row) => Diagnostic::general(format!("line {}: {fault}", sheet.rows[row].line)),
+            Some(row) => sheet.rows[row].fault(fault),
             None => Diagnostic::general(fault),
         };
-        Ok((surface(&points).map_err(fault)?, ordinate.unit.map_or(Kind::BARE, |unit| Kind::of(unit.dimension))))
+        Ok((surface(&points).map_err(fault)?, unit.map_or(Kind::BARE, |unit| Kind::of(unit.dimension))))
     })
 }
 

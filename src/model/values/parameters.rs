@@ -4,7 +4,7 @@ use super::presets::PRESET;
 use super::variable::{self, DISTRIBUTION, Variable};
 use super::{Formula, Meaning, Reader, Uses, dependency_order};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::expr::{Ast, Dimension, Kind, Node, System, Typed, compile, is_name, parse};
+use crate::expr::{Ast, Dimension, Kind, Node, System, Typed, compile, is_name, parse, words_in};
 use crate::model::input::{Entry, Holds, Key, Named, Names, PAIR, Table};
 use crate::model::traffic;
 
@@ -104,7 +104,7 @@ pub fn involved<'a>(reader: &Reader, definitions: &[Named<'a>], mut entries: Vec
     let mut involved = vec![false; definitions.len()];
     while let Some(entry) = entries.pop() {
         entry.scalars(&mut |entry| {
-            let words = entry.text().unwrap_or("").split(|c: char| !c.is_alphanumeric() && c != '_');
+            let words = words_in(entry.text().unwrap_or(""));
             for index in words.filter_map(|word| reader.parameters.index(word)) {
                 entries.extend((!std::mem::replace(&mut involved[index], true)).then_some(definitions[index].entry));
             }

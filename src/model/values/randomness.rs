@@ -84,7 +84,8 @@ impl Randomness {
     pub fn inputs(&self, basis: &Basis) -> (Vec<usize>, Vec<Input>) {
         let input = |(index, parameter): (usize, &Parameter)| {
             let (unit, size) = basis.system.standard(parameter.dimension());
-            let random = self.randoms.iter().find(|random| random.parameter == index);
+            let random =
+                self.randoms.binary_search_by_key(&index, |random| random.parameter).ok().map(|k| &self.randoms[k]);
             let kind = match (&parameter.role, random) {
                 (Role::Design { range, .. }, _) => InputKind::Design { range: range.map(|end| end / size) },
                 (_, Some(Random { normals, field: Some(_), .. })) => InputKind::Field { normals: normals.clone() },

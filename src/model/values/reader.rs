@@ -13,6 +13,7 @@ use crate::model::structure::StageType;
 use crate::model::traffic::Acquaintance;
 
 const MAX_DEPTH: usize = 400;
+const MOST_WARNINGS: usize = 200;
 const RESERVED: [&str; 8] = ["t", "x", "y", "z", "u", "v", "i", "pi"];
 
 /// What the name of a parameter or an output stands for, once it is compiled.
@@ -86,6 +87,13 @@ pub struct Column {
     pub is_used: bool,
 }
 
+impl Column {
+    /// That in which names are compared. Underscores count, or a column `fc` would hide the parameter `f_c`.
+    pub fn spelling(name: &str) -> String {
+        name.to_lowercase().replace(char::is_whitespace, "_")
+    }
+}
+
 pub struct Reader<'a> {
     pub source: &'a Source,
     pub system: System,
@@ -134,7 +142,9 @@ impl<'a> Reader<'a> {
 
     pub fn warn(&self, warning: Diagnostic) {
         let mut warnings = self.warnings.borrow_mut();
-        if warnings.iter().all(|earlier| earlier.span != warning.span) {
+        if warnings.len() == MOST_WARNINGS {
+            warnings.push(Diagnostic::general(format!("warnings after the first {MOST_WARNINGS} are left out")));
+        } else if warnings.len() < MOST_WARNINGS && warnings.iter().all(|earlier| earlier.span != warning.span) {
             warnings.push(warning);
         }
     }
@@ -153,13 +163,19 @@ impl<'a> Reader<'a> {
     }
 
     pub fn has_column(&self, name: &str) -> bool {
-        self.columns.borrow().iter().any(|column| column.name.eq_ignore_ascii_case(name))
+        self.place_of_column(name).is_some()
+    }
+
+    fn place_of_column(&self, name: &str) -> Option<usize> {
+        let columns = self.columns.borrow();
+        let plain = (!columns.is_empty()).then(|| Column::spelling(name))?;
+        columns.iter().position(|column| column.name == plain)
     }
 
     /// Nothing without such a column, and nothing within if its cell is empty.
     pub fn cell(&self, name: &str) -> Option<Result<Option<Typed<Leaf>>>> {
-        let mut columns = self.columns.borrow_mut();
-        let column = columns.iter_mut().find(|column| column.name.eq_ignore_ascii_case(name))?;
+        let place = self.place_of_column(name)?;
+        let column = &mut self.columns.borrow_mut()[place];
         column.is_used = true;
         Some(column.value.clone().map(|cell| cell.map(|(value, kind)| Typed { node: Node::Constant(value), kind })))
     }
@@ -182,7 +198,10 @@ impl<'a> Reader<'a> {
         let uses = Uses::of(&typed.node);
         uses.require_within(allowed, entry.name, &entry.span())?;
         if Leaf::depth(&typed.node) > MAX_DEPTH {
-            return Err(entry.error("the definitions behind this value are nested too deeply"));
+            return Err(entry.error(format!(
+                "the definitions behind `{}` are nested too deeply: the limit is {MAX_DEPTH} levels",
+                entry.name
+            )));
         }
         self.used.set(self.used.get() | uses);
         Ok(typed)

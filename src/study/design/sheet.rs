@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
-use crate::delimited::{Row, at, decimal_mark, name_and_unit, number, table};
+use super::file::read_table;
+use crate::delimited::{self, Row, plain_name};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::is_name;
 use crate::model::Value;
 use crate::study::Evidence;
 use crate::surface::Column;
 
-/// How programs write a value that is missing.
-const BLANKS: [&str; 7] = ["", "nan", "na", "n/a", "#n/a", "null", "none"];
 /// No parameter of a model can have these names.
 const RESERVED: [&str; 8] = ["t", "x", "y", "z", "u", "v", "i", "pi"];
+const MOST_INPUTS: usize = 1000;
+const CHOOSE: &str = "--inputs names the columns to use";
 
 /// Which columns to take.
 pub struct Sheet<'a> {
@@ -25,37 +26,27 @@ pub struct Sheet<'a> {
 
 impl Sheet<'_> {
     pub fn read(&self, path: &Path) -> Result<Evidence> {
-        let bytes = std::fs::read(path).map_err(|error| Diagnostic::general(error.to_string()));
-        let evidence = bytes.and_then(|bytes| self.parse(&bytes));
-        evidence.map_err(|error| Diagnostic { message: format!("{}: {error}", path.display()), span: None, ..error })
+        read_table(path, |bytes| self.parse(bytes))
     }
 
-    fn parse(&self, bytes: &[u8]) -> Result<Evidence> {
-        let (delimiter, rows) =
-            table(bytes, &|name| name == self.output || self.inputs.iter().any(|input| input == name))?;
-        let Some((header, rows @ [_, ..])) = rows.split_first() else {
-            return Err(Diagnostic::general("a table needs a line of names, and a row for each sample"));
+    pub(super) fn parse(&self, bytes: &[u8]) -> Result<Evidence> {
+        let named: Vec<String> =
+            self.inputs.iter().map(|name| plain_name(name)).chain([plain_name(self.output)]).collect();
+        let is_named = |name: &str| named.contains(&plain_name(name));
+        let sheet = delimited::Sheet::parse(bytes, &is_named)?;
+        let sheet = sheet.with_numbers_in(|column| self.inputs.is_empty() || is_named(&column.name));
+        let names = || sheet.columns.iter().map(|column| &*column.name);
+        let find = |name: &str| match sheet.column(name)? {
+            Some(column) => Ok(column),
+            None => sheet.header.blame(Err(Diagnostic::unknown(&(0..0), "column", name, names()))),
         };
-        let names: Vec<&str> = header.cells.iter().map(|cell| name_and_unit(cell).0).collect();
-        let place = |name: &str| match (0..names.len()).filter(|k| names[*k] == name).collect::<Vec<_>>()[..] {
-            [place] => Ok(place),
-            [] => at(header, Err(Diagnostic::unknown(&(0..0), "column", name, names.iter().copied()))),
-            _ => at(header, Err(Diagnostic::general(format!("`{name}` has two columns")))),
-        };
-        let output = place(self.output)?;
-        if let Some(row) = rows.iter().find(|row| {
-            row.cells
-                .iter()
-                .enumerate()
-                .any(|(k, cell)| k > 0 && !cell.is_empty() && names.get(k).is_none_or(|name| name.is_empty()))
-        }) {
-            let error = Diagnostic::general("a value stands in a column without a name");
-            return at(row, Err(error.help("with decimal commas, put semicolons between the columns")));
-        }
+        let output = find(self.output)?;
         // A study's `samples.csv` lists the names of its censored outputs.
-        let is_study = ["sample", "status", "censored", "format"].iter().all(|name| names.contains(name));
-        let marks = self.censored.or(is_study.then_some("censored")).map(place).transpose()?;
-        let inputs: Vec<usize> = match self.inputs {
+        let is_study = ["sample", "status", "censored", "format"]
+            .iter()
+            .all(|name| names().any(|own| own.eq_ignore_ascii_case(name)));
+        let marks = self.censored.or(is_study.then_some("censored")).map(find).transpose()?;
+        let inputs: Vec<&delimited::Column> = match self.inputs {
             [] if is_study => {
                 let help = "give --inputs, or the study's folder in place of this file";
                 return Err(
@@ -63,26 +54,24 @@ impl Sheet<'_> {
                 );
             }
             [] => {
-                let counts_from =
-                    |first: usize| rows.iter().zip(first..).all(|(row, number)| cell(row, 0).parse() == Ok(number));
-                let is_index = ["", "sample"].contains(&names[0]) && (counts_from(0) || counts_from(1));
-                let is_input = |k: &usize| *k != output && Some(*k) != marks && !(*k == 0 && is_index);
-                let is_blank = |k: &usize| rows.iter().all(|row| cell(row, *k).is_empty());
-                (0..names.len())
-                    .filter(|k| is_input(k) && !is_blank(k))
-                    .map(|k| place(names[k]))
-                    .collect::<Result<_>>()?
+                let is_input = |column: &&delimited::Column| {
+                    marks.into_iter().chain([output]).all(|other| other.name != column.name)
+                        && !sheet.is_index(column)
+                        && sheet.rows.iter().any(|row| !row.cell(column).is_empty())
+                };
+                sheet.columns.iter().filter(is_input).take(MOST_INPUTS + 1).map(|column| find(&column.name)).collect()
             }
-            named => named.iter().map(|name| place(name)).collect::<Result<_>>()?,
-        };
-        if inputs.contains(&output) {
+            named => named.iter().map(|name| find(name)).collect::<Result<_>>(),
+        }?;
+        if inputs.len() > MOST_INPUTS {
+            let fault = format!("it has more than {MOST_INPUTS} inputs, the limit for a surface from a table");
+            return Err(Diagnostic::general(fault).help(CHOOSE));
+        } else if inputs.iter().any(|input| input.name == output.name) {
             return Err(Diagnostic::general(format!("`{}` cannot be both the output and an input", self.output)));
         }
-        let used = || inputs.iter().chain([&output]);
-        let mark = decimal_mark(rows.iter().flat_map(|row| used().filter_map(|k| row.cells.get(*k))), delimiter);
         let mut columns: Vec<Column> = Vec::new();
-        for &k in used() {
-            let mut column = column(&header.cells[k], rows, k, mark)?;
+        for own in inputs.iter().chain([&output]) {
+            let mut column = column(&sheet, own)?;
             while RESERVED.contains(&&*column.name)
                 || !is_name(&column.name)
                 || columns.iter().any(|other| other.name == column.name)
@@ -93,65 +82,36 @@ impl Sheet<'_> {
         }
         let Column { name, unit, values } = columns.remove(inputs.len());
         let value = |(row, value): (&Row, f64)| {
-            let mark = marks.map_or("", |k| cell(row, k));
-            let is_censored = match &*mark.to_lowercase() {
-                _ if is_study && self.censored.is_none() => mark.split(' ').any(|name| name == self.output),
-                "" | "false" | "no" => false,
-                "true" | "yes" => true,
-                number if [Ok(0.0), Ok(1.0)].contains(&number.replace(',', ".").parse::<f64>()) => {
-                    number.starts_with('1')
-                }
-                _ => {
-                    return at(
-                        row,
-                        Err(Diagnostic::general(format!("`{mark}` does not say whether the row is censored"))
-                            .help("write 1 or 0")),
-                    );
-                }
+            let mark = marks.map_or("", |marks| row.cell(marks));
+            let is_censored = match is_study && self.censored.is_none() {
+                true => mark.split(' ').any(|name| name == output.name || name == self.output),
+                false => truth(mark).ok_or_else(|| {
+                    row.fault(format!("`{mark}` does not say whether the row is censored")).help("write 1 or 0")
+                })?,
             };
-            Ok(if value.is_nan() {
-                Value::Unresolved
-            } else if is_censored {
-                Value::Censored(value)
-            } else {
-                Value::Known(value)
+            Ok(match is_censored {
+                _ if value.is_nan() => Value::Unresolved,
+                true => Value::Censored(value),
+                false => Value::Known(value),
             })
         };
-        let values = rows.iter().zip(values).map(value).collect::<Result<_>>()?;
+        let values = sheet.rows.iter().zip(values).map(value).collect::<Result<_>>()?;
         Ok(Evidence { inputs: columns, output: name, unit, values, has_lower_bounds: true, ..Evidence::default() })
     }
 }
 
-fn cell(row: &Row, place: usize) -> &str {
-    row.cells.get(place).map_or("", String::as_str)
+fn truth(cell: &str) -> Option<bool> {
+    let number = if cell.is_empty() { Ok(0.0) } else { cell.replace(',', ".").parse::<f64>() };
+    delimited::truth(cell).or(number.ok().filter(|number| [0.0, 1.0].contains(number)).map(|number| number == 1.0))
 }
 
-fn column(heading: &str, rows: &[Row], place: usize, mark: Option<char>) -> Result<Column> {
-    let (name, stated) = name_and_unit(heading);
-    let mut unit = stated.map(String::from);
-    let mut value = |row: &Row| {
-        let cell = cell(row, place);
-        if BLANKS.contains(&&*cell.to_lowercase()) {
-            return Ok(f64::NAN);
-        }
-        let advised = |mut error: Diagnostic| {
-            error.help.get_or_insert("--inputs names the columns to use".into());
-            error
-        };
-        let (text, numeral) = number(cell, name, mark).map_err(advised)?;
-        let is_stated = stated.is_some() && numeral.unit.is_empty();
-        // As in `12-`, or in a date.
-        let is_no_unit = numeral.unit.starts_with(|c: char| c.is_ascii_punctuation() && c != '%');
-        if is_no_unit || !is_stated && *unit.get_or_insert_with(|| numeral.unit.clone()) != numeral.unit {
-            return Err(advised(Diagnostic::general(format!(
-                "`{cell}` in the column `{name}` is not a number in the unit of that column"
-            ))));
-        }
-        Ok(text.parse().unwrap_or(f64::NAN))
-    };
-    let values = rows.iter().map(|row| at(row, value(row))).collect::<Result<_>>()?;
+/// Its unit is only a label, so it may be any.
+fn column(sheet: &delimited::Sheet, column: &delimited::Column) -> Result<Column> {
+    let advised = |error: Diagnostic| Diagnostic { help: error.help.or(Some(CHOOSE.into())), ..error };
+    let value = |row| Ok(sheet.optional(row, column).map_err(advised)?.unwrap_or(f64::NAN));
     let plain: String =
-        name.chars().map(|c| if c.is_alphanumeric() && is_name(&format!("a{c}")) { c } else { '_' }).collect();
+        column.name.chars().map(|c| if c.is_alphanumeric() && is_name(&format!("a{c}")) { c } else { '_' }).collect();
     let start = if is_name(&format!("{plain}_")) { "" } else { "_" };
-    Ok(Column { name: format!("{start}{plain}"), unit: unit.unwrap_or_default(), values })
+    let values = sheet.rows.iter().map(value).collect::<Result<_>>()?;
+    Ok(Column { name: format!("{start}{plain}"), unit: column.unit().into(), values })
 }

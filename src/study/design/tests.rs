@@ -33,8 +33,8 @@ fn a_design_is_read_as_spreadsheets_and_scripts_save_it() {
 #[test]
 fn a_design_that_could_be_misread_is_refused_with_its_line() {
     for (text, expected) in [
-        ("", "needs a line of parameters' names"),
-        ("k\n", "a row for each sample"),
+        ("", "needs a line of names"),
+        ("k\n", "and rows under it"),
         ("1,2\n3,4\n", "line 1: unknown parameter `1`"),
         ("k,spam\n1,2\n", "did you mean `span`?"),
         ("k,k\n1,2\n", "two columns"),

@@ -8,12 +8,14 @@ use crate::disjoint::DisjointSets;
 use crate::mesh::{Site, distance};
 use crate::model::values::{Basis, Reader, Sample};
 
+/// Elements of one part on the same nodes. Each would be held against all the others.
+const MOST_STACKED: usize = 1000;
 const CONFORM: &str =
     "elements are joined only at common nodes: let surfaces share their curves in Gmsh (Coherence, BooleanFragments)";
 
 pub(super) fn check_connections(reader: &Reader, basis: &Basis, points: &[[f64; 3]]) -> Result<()> {
     let mesh = &basis.mesh;
-    let mut owners = HashMap::new();
+    let mut stacks = HashMap::new();
     for element in &mesh.elements {
         let (part, place) = (&basis.parts[element.part], || position(points[element.sites()[0]]));
         let mut nodes = mesh.nodes_of(element);
@@ -23,12 +25,19 @@ pub(super) fn check_connections(reader: &Reader, basis: &Basis, points: &[[f64; 
             let message = format!("part `{}` has an element whose nodes coincide, at {}", part.name, place());
             return Err(Diagnostic::new(&part.span, message));
         }
-        if !nodes.is_empty() && owners.insert(nodes, element.part) == Some(element.part) {
+        let stacked = if nodes.is_empty() { &mut 0 } else { stacks.entry((nodes, element.part)).or_insert(0) };
+        *stacked += 1;
+        if *stacked > 1 {
             let message = format!("part `{}` has two elements on the same nodes, at {}", part.name, place());
             let help = match element.is_meshed() {
                 true => "the geometry has a curve or a surface twice; Coherence in Gmsh removes one",
                 false => "with `repeat`, the coordinates should use `i`",
             };
+            if *stacked > MOST_STACKED {
+                let message =
+                    format!("part `{}` has more than {MOST_STACKED} elements on the same nodes, the limit", part.name);
+                return Err(Diagnostic::new(&part.span, message).help(help));
+            }
             reader.warn(Diagnostic::new(&part.span, message).help(help));
         }
     }

@@ -1,7 +1,7 @@
 //! Parts whose elements come from a Gmsh file.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::diagnostic::{Diagnostic, Result, figure, position};
 use crate::expr::{Dimension, System, Unit};
@@ -78,7 +78,7 @@ impl Library {
     fn open(&mut self, reader: &Reader, table: &Table) -> Result<&mut Opened> {
         let (entry, scale) = (table.require(MESH)?, table.get(UNIT).map_or(Ok(1.0), read_unit)?);
         let name = entry.text()?;
-        let written = Path::new(&reader.source.path).with_file_name("").join(name);
+        let written = reader.source.beside(name);
         let path = written.canonicalize().unwrap_or_else(|_| written.clone());
         let index = self.0.iter().position(|opened| opened.path == path).unwrap_or(self.0.len());
         if index == self.0.len() {

@@ -216,7 +216,10 @@ impl Part {
 
     fn check_size(&self, elements: usize) -> Result<()> {
         let message = || format!("part `{}` takes the model beyond {MAX_ELEMENTS} elements", self.name);
-        if elements > MAX_ELEMENTS { Err(Diagnostic::new(&self.span, message())) } else { Ok(()) }
+        let refusal = || {
+            Diagnostic::new(&self.span, message()).help("lower its `divisions` or `repeat`, or mesh it more coarsely")
+        };
+        if elements > MAX_ELEMENTS { Err(refusal()) } else { Ok(()) }
     }
 
     /// The direction from which a shell's bar angles count, in its plane. `None` stands for its first edge.

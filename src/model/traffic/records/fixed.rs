@@ -1,6 +1,7 @@
 //! The four formats of fixed width that BTLS reads: one vehicle a line, in right-aligned integers that may touch.
 
-use super::{Record, day_number, fault, seconds};
+use super::{Record, fault};
+use crate::delimited::{day_number, seconds};
 use crate::diagnostic::{Result, figure};
 use crate::model::traffic::constants::GRAVITY;
 
@@ -117,12 +118,7 @@ impl Format {
                 figure(sum / 1e3)
             ));
         }
-        let century = match value(Year) {
-            0..70 => 2000,
-            70..100 => 1900,
-            _ => 0,
-        };
-        let day = day_number(century + value(Year), value(Month), value(Day))?;
+        let day = day_number(value(Year), value(Month), value(Day))?;
         let time = seconds(value(Hour), value(Minute), value(Second) as f64 + fraction * value(Fraction) as f64)?;
         let lane = [value(Direction) - self.first_direction + 1, value(Lane)].map(|value| value as f64);
         Record::new(number, (day, time), speed * value(Speed) as f64, lane, &axles, &spacings)

@@ -6,8 +6,9 @@ mod fixed;
 mod tests;
 
 use super::constants::{Constants, FILE};
+use crate::delimited;
 use crate::diagnostic::{Diagnostic, Result, figure};
-use crate::encoding::decode;
+use crate::encoding::FileKind;
 use crate::model::input::{Key, Table};
 use crate::traffic::{Body, DAY, Lane, Lorry, Source};
 
@@ -16,10 +17,11 @@ pub const FORMAT: Key =
 pub const SKIP_BAD: Key =
     Key::new("skip_bad", "whether to leave out bad records, with a warning").truth().otherwise("`false`");
 
-/// Beyond these a record is a fault of the sensor or of its units: m/s, N and m.
+/// Beyond these a record is a fault of the sensor or of its units: m/s, N, m and s.
 const FASTEST: f64 = 70.0;
 const HEAVIEST_AXLE: f64 = 1e6;
 const WIDEST_SPACING: f64 = 60.0;
+const LATEST: f64 = 1e12;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {
@@ -45,24 +47,24 @@ fn fault<T>(text: impl Into<String>) -> Result<T> {
     Err(Diagnostic::general(text))
 }
 
-/// The days since a fixed one, in the Gregorian calendar.
-fn day_number(year: i64, month: i64, day: i64) -> Result<i64> {
-    let start = |month: i64| {
-        let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
-        365 * year + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + (153 * month + 2) / 5
-    };
-    match (0..10_000).contains(&year) && (1..=12).contains(&month) && day >= 1 && day <= start(month + 1) - start(month)
-    {
-        true => Ok(start(month) + day),
-        false => fault(format!("day {day} of month {month} of the year {year} is no date")),
-    }
+/// The sound records of a file, the number of the others, and the fault of the first of those.
+#[derive(Default)]
+struct Batch {
+    records: Vec<Record>,
+    bad: usize,
+    first: Option<Diagnostic>,
 }
 
-/// A file may round the last moment of a minute up to its 60th second.
-fn seconds(hour: i64, minute: i64, second: f64) -> Result<f64> {
-    match (0..24).contains(&hour) && (0..60).contains(&minute) && (0.0..61.0).contains(&second) {
-        true => Ok((3600 * hour + 60 * minute) as f64 + second),
-        false => fault(format!("{hour}:{minute:02}:{} is no time of day", figure(second))),
+impl FromIterator<Result<Record>> for Batch {
+    fn from_iter<I: IntoIterator<Item = Result<Record>>>(all: I) -> Self {
+        let mut batch = Self::default();
+        for one in all {
+            match one {
+                Ok(record) => batch.records.push(record),
+                Err(fault) => (batch.bad, batch.first) = (batch.bad + 1, batch.first.or(Some(fault))),
+            }
+        }
+        batch
     }
 }
 
@@ -89,17 +91,18 @@ impl Record {
             return fault(format!("axles {} and {} are {} m apart", axle + 1, axle + 2, figure(spacings[axle])));
         } else if weight <= 0.0 {
             return fault("the vehicle weighs nothing");
+        } else if time.abs() > LATEST {
+            return fault(format!("the time is {} s", figure(time)));
         }
         let (day, time, body) = (day + time.div_euclid(DAY) as i64, time.rem_euclid(DAY), Body::new(axles, spacings));
         Ok(Self { line, day, time, speed, direction: 3.0 - 2.0 * direction, lane, weight, body })
     }
 }
 
-/// Each record, or its fault with its line. Without a format, the first line tells.
-fn parse(bytes: &[u8], format: Option<Format>) -> Result<Vec<Result<Record>>> {
-    let Some((text, _)) = decode(bytes) else { return fault("this is not a text file") };
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let lines = (1..).zip(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').lines());
+/// Without a format, the first line tells.
+fn parse(bytes: &[u8], format: Option<Format>) -> Result<Batch> {
+    let text = delimited::text(bytes)?;
+    let lines = (1..).zip(text.lines());
     let mut lines =
         lines.map(|(number, line)| (number, line.trim_end())).filter(|(_, line)| !line.is_empty()).peekable();
     let format = match (format, lines.peek()) {
@@ -114,10 +117,9 @@ fn parse(bytes: &[u8], format: Option<Format>) -> Result<Vec<Result<Record>>> {
         (None, _) => Format::Csv,
     };
     match format {
-        Format::Csv => columns::parse(bytes),
+        Format::Csv => columns::parse(&text),
         Format::Fixed(format) => {
-            let named = |number, error: Diagnostic| Diagnostic { message: format!("line {number}: {error}"), ..error };
-            Ok(lines.map(|(number, line)| format.parse(number, line).map_err(|error| named(number, error))).collect())
+            Ok(lines.map(|(number, line)| format.parse(number, line).map_err(|error| error.on_line(number))).collect())
         }
     }
 }
@@ -131,26 +133,19 @@ pub fn read(input: &Constants, table: &Table) -> Result<Vec<Record>> {
     };
     let format = table.get(FORMAT).map(named).transpose()?.map(|index| formats[index].1);
     let (skips, entry) = (table.get(SKIP_BAD).map_or(Ok(false), |entry| entry.boolean())?, table.require(FILE)?);
-    input.read(entry, |bytes| {
-        let (mut records, mut faults) = (Vec::new(), Vec::new());
-        parse(bytes, format)?
-            .into_iter()
-            .for_each(|one| one.map_or_else(|fault| faults.push(fault), |record| records.push(record)));
-        match faults.first().cloned() {
+    input.read(entry, FileKind::RECORDS, |bytes| {
+        let Batch { records, bad, first } = parse(bytes, format)?;
+        match first {
             None if records.is_empty() => return fault("there are no records"),
             None => {}
             Some(first) if records.is_empty() => return Err(first),
             Some(first) if !skips => {
-                let help = format!(
-                    "bad records: {} of {}; `skip_bad = true` leaves them out",
-                    faults.len(),
-                    faults.len() + records.len()
-                );
+                let help = format!("bad records: {bad} of {}; `skip_bad = true` leaves them out", bad + records.len());
                 return Err(Diagnostic { help: first.help.clone().or(Some(help)), ..first });
             }
-            Some(first) => input
-                .reader
-                .warn(entry.error(format!("bad records left out: {}; the first is on {first}", faults.len()))),
+            Some(first) => {
+                input.reader.warn(entry.error(format!("bad records left out: {bad}; the first is on {first}")))
+            }
         }
         Ok(records)
     })

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::delimited::day_number;
 
 /// One lorry of 6.0, 11.5 and 8.0 t at 4.2 and 1.3 m, with 22.5 m/s in direction 2, on day 3 at 07:05:12.25.
 const CASTOR: &str = "   0 3 1 0 7 51225225 255 55321 18 604211513 80 0  0 0  0 0  0 0  0 0  0 0  0";
@@ -13,7 +14,7 @@ const GERMAN: &str = "Zählstelle 7\r\nDate;Time;Direction;Speed (m/s);Axle 1 (k
 03.01.2010;07:05:12,25;2;22,5;6000;11500;8000;420;130\r\n";
 
 fn records(text: &str) -> Result<Vec<Record>> {
-    parse(text.as_bytes(), None)?.into_iter().collect()
+    parse(text.as_bytes(), None).and_then(|batch| batch.first.map_or(Ok(batch.records), Err))
 }
 
 #[test]
@@ -64,7 +65,7 @@ proptest! {
         let mut bytes = [CASTOR, MON, CSV, GERMAN][which].as_bytes().to_vec();
         damage.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
         let format = [0, 3].get(which).map(|index| Format::Fixed(&fixed::FORMATS[*index]));
-        for record in parse(&bytes, format).into_iter().flatten().flatten() {
+        for record in parse(&bytes, format).into_iter().flat_map(|batch| batch.records) {
             prop_assert!(record.weight > 0.0 && record.speed > 0.0 && (0.0..=DAY).contains(&record.time));
         }
     }
