@@ -9,7 +9,6 @@ pub use reference::reference;
 pub use schema::schema;
 
 use super::input::{Key, Range};
-use crate::diagnostic::figure;
 use crate::expr::{Dimension, System};
 
 /// What each number under a key must be, and what it usually is. Empty if any will do.
@@ -21,7 +20,7 @@ fn quantity(key: &Key) -> String {
         Range::Positive => Some("positive".into()),
         Range::NotNegative => Some("not negative".into()),
         Range::Between(low, high) => Some(format!("{} to {}", shown(low), shown(high))),
-        Range::Whole(low, high) => Some(format!("whole, {} to {}", figure(low), figure(high))),
+        Range::Whole(low, high) => Some(format!("whole, {low} to {high}")),
     };
     let usual = match key.usual {
         [_, f64::INFINITY] => None,
