@@ -5,7 +5,7 @@
 
 use nalgebra::Matrix3;
 
-use super::corotation::{ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, inner, lane, set_lane};
+use super::corotation::{ARCSINE, ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, inner, lane, set_lane};
 use super::{INNER, Modal, Request, TURN, Vec3};
 use crate::material::plane_stress::Symmetric;
 use crate::section::fibre::{Action, FibreSection};
@@ -319,8 +319,7 @@ impl Kernel for InPlane<'_> {
                 let tangent = request.poses[end].rotation * axis;
                 let (sine, cosine) = (-tangent.dot(&z), tangent.dot(&x));
                 let square = sine * sine;
-                let series = 1.0
-                    + square * (1.0 / 6.0 + square * (3.0 / 40.0 + square * (15.0 / 336.0 + square * (35.0 / 1152.0))));
+                let series = ARCSINE.iter().fold(0.0, |sum, term| sum * square + term);
                 q[2 + end] = if square < 1e-3 && cosine > 0.0 { sine * series } else { sine.atan2(cosine) };
             }
         }

@@ -20,6 +20,8 @@ pub const ZERO_ROW: Row = [Pack::ZERO; 3];
 const FREEDOMS: usize = 3 * LANES;
 /// The 18 modes of a shell, and six rows of geometric stiffness.
 const MOST_ROWS: usize = 24;
+/// A small angle over its sine, as a series in the squared sine, the highest power first.
+pub const ARCSINE: [f64; 5] = [35.0 / 1152.0, 15.0 / 336.0, 3.0 / 40.0, 1.0 / 6.0, 1.0];
 const MOVING: Pack = Pack([1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
 
 #[inline]
@@ -116,11 +118,10 @@ fn insert<S: Simd>(row: &mut [Lanes<S>; 3], lane: usize, vector: &[f64; 3]) {
 #[inline(always)]
 fn rotation_factors<S: Simd>(square: Lanes<S>, cosine: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     const SMALL: f64 = 1e-3;
-    let stretch = square
-        .mul_add(35.0 / 1152.0, 15.0 / 336.0)
-        .mul_add(square, 3.0 / 40.0)
-        .mul_add(square, 1.0 / 6.0)
-        .mul_add(square, 1.0);
+    let mut stretch = Lanes::splat(square.simd(), ARCSINE[0]);
+    for term in &ARCSINE[1..] {
+        stretch = stretch.mul_add(square, *term);
+    }
     let angle_squared = square * stretch * stretch;
     let second_order = angle_squared.mul_add(1.0 / 30240.0, 1.0 / 720.0).mul_add(angle_squared, 1.0 / 12.0);
     if !square.gt(SMALL).any() {

@@ -22,7 +22,7 @@ pub use arguments::{Argument, Arguments, DistributionError, Family};
 pub use bulk::{fill_normal, mix};
 pub use correlation::{Correlation, CorrelationError, gaussian_correlation};
 pub use distribution::{Distribution, EULER_GAMMA};
-pub use field::{Anchors, GaussianField, dot};
+pub use field::{Anchors, GaussianField};
 pub use kernel::{Covariance, FieldError, Kernel};
 pub use quantiles::Quantiles;
 pub use tabulated::Tabulated;

@@ -7,8 +7,7 @@ use super::Result;
 use super::engine::Engine;
 use super::points::Points;
 use crate::model::{Id, Program};
-use crate::random::dot;
-use crate::surface::add_multiple;
+use crate::vector::{add_scaled, dot};
 
 const LONGEST_STEP: f64 = 8.0;
 /// Beyond this index a probability is no number any more.
@@ -135,7 +134,7 @@ impl<'a> Cut<'a> {
             let Some(curvatures) = self.curvatures(&found, only)? else { return Ok(Some(found)) };
             let distance = found.distance();
             match curvatures.iter().find(|(curvature, _)| 1.0 + distance * curvature < -0.02) {
-                Some((_, axis)) => add_multiple(&mut found.point, 0.5 * distance, axis),
+                Some((_, axis)) => add_scaled(&mut found.point, 0.5 * distance, axis),
                 None => {
                     return Ok(Some(DesignPoint {
                         curvatures: Some(curvatures.iter().map(|one| one.0).collect()),
@@ -179,7 +178,7 @@ impl<'a> Cut<'a> {
             let (before, mut share) = (merit(&point, &values), (LONGEST_STEP / length).min(1.0));
             loop {
                 let mut trial = point.clone();
-                add_multiple(&mut trial, share, &step);
+                add_scaled(&mut trial, share, &step);
                 let found = self.at(&trial)?;
                 if merit(&trial, &found) < before - 0.1 * share * length.min(LONGEST_STEP).powi(2)
                     || share * length < 0.1 * tolerance
@@ -237,7 +236,7 @@ fn nearest(planes: &[Plane], dimensions: usize) -> (Vec<f64>, Vec<f64>) {
         let mut moved: f64 = 0.0;
         for (plane, multiplier) in planes.iter().zip(&mut multipliers) {
             let change = (plane.beta - dot(&plane.normal, &point)).max(-*multiplier);
-            add_multiple(&mut point, change, &plane.normal);
+            add_scaled(&mut point, change, &plane.normal);
             (*multiplier, moved) = (*multiplier + change, moved.max(change.abs()));
         }
         if moved < 1e-10 {

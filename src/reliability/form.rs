@@ -7,9 +7,9 @@ use super::estimate::{Estimate, beta};
 use super::gaussian::{Gaussian, Mixture};
 use super::points::{Points, Stream};
 use crate::model::{Id, Logic};
-use crate::random::dot;
 use crate::random::special::{Tails, normal_cdf, normal_pdf};
 use crate::study::Key;
+use crate::vector::dot;
 
 const MOST_CUTS: usize = 64;
 /// Curvatures take the square of this in calls.

@@ -4,8 +4,7 @@ use arrayvec::ArrayVec;
 use nalgebra::DMatrix;
 
 use super::points::{Points, Stream, log_sum, weights};
-use crate::random::dot;
-use crate::surface::add_multiple;
+use crate::vector::{add_scaled, dot};
 
 /// Beyond this, only the scatter along the mean is fitted.
 const MOST_FITTED: usize = 200;
@@ -46,7 +45,7 @@ impl Gaussian {
         let chance = (KINSHIP * size as f64 / count).sqrt();
         let mut mean: Vec<f64> = moments.iter().map(|[mean, _]| *mean).collect();
         let mut centred = points.clone();
-        (0..points.len()).for_each(|k| add_multiple(centred.get_mut(k), -1.0, &mean));
+        (0..points.len()).for_each(|k| add_scaled(centred.get_mut(k), -1.0, &mean));
         let has_axes = size <= MOST_FITTED && chance < 0.6;
         let mut axes = if has_axes { principal_axes(&centred) } else { along_mean(&centred, &mut mean, spread) };
         let (is_usual, total) = (
@@ -81,7 +80,7 @@ impl Gaussian {
     fn colour(&self, normals: &mut [f64]) {
         let normals = &mut normals[..self.mean.len()];
         for (axis, sd) in &self.axes {
-            add_multiple(normals, dot(axis, normals) * (sd / self.bulk - 1.0), axis);
+            add_scaled(normals, dot(axis, normals) * (sd / self.bulk - 1.0), axis);
         }
         normals.iter_mut().for_each(|normal| *normal *= self.bulk);
     }
@@ -92,7 +91,7 @@ impl Gaussian {
         stream.fill(to);
         self.colour(to);
         to.iter_mut().zip(from).for_each(|(to, from)| *to = kept * from + step * *to);
-        add_multiple(to, 1.0 - kept, &self.mean);
+        add_scaled(to, 1.0 - kept, &self.mean);
     }
 
     /// But for the constant that all normal densities share.
@@ -114,10 +113,7 @@ fn principal_axes(centred: &Points) -> Vec<(Vec<f64>, f64)> {
     let (size, count) = (centred.dimensions, centred.len() as f64);
     let mut lower = vec![0.0; size * size];
     for x in centred.iter() {
-        lower
-            .chunks_mut(size)
-            .enumerate()
-            .for_each(|(i, column)| add_multiple(&mut column[i..], x[i] / count, &x[i..]));
+        lower.chunks_mut(size).enumerate().for_each(|(i, column)| add_scaled(&mut column[i..], x[i] / count, &x[i..]));
     }
     let eigen = DMatrix::from_vec(size, size, lower).try_symmetric_eigen(1e-14, 10_000);
     let pairs = eigen.iter().flat_map(|eigen| eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues));
@@ -197,7 +193,7 @@ impl Mixture {
             let (point, part) = (points.get_mut(index), &self.0[part].1);
             stream.fill(point);
             part.colour(point);
-            add_multiple(point, 1.0, &part.mean);
+            add_scaled(point, 1.0, &part.mean);
         }
         let log_weights = self.log_weights(&points);
         (points, log_weights)
@@ -277,7 +273,7 @@ fn cluster(points: &Points, count: usize, stream: &mut Stream) -> Vec<Vec<usize>
         }
         for (centre, members) in centres.iter_mut().zip(&members).filter(|(_, members)| !members.is_empty()) {
             centre.fill(0.0);
-            members.iter().for_each(|&member| add_multiple(centre, (members.len() as f64).recip(), points.get(member)));
+            members.iter().for_each(|&member| add_scaled(centre, (members.len() as f64).recip(), points.get(member)));
         }
     }
     members

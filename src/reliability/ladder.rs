@@ -7,8 +7,8 @@
 use super::Result;
 use super::points::{Points, Stream, effective_count, log_sum, weights};
 use super::swarm::{Moves, Quest, Score, Stage, Swarm};
-use crate::random::dot;
 use crate::study::Key;
+use crate::vector::dot;
 
 /// The share of the particles within the next level, and their effective share after any other step.
 const SURVIVING: f64 = 0.2;

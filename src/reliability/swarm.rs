@@ -7,9 +7,8 @@ use super::engine::{Engine, Gauge};
 use super::gaussian::{Guide, MOST_CLUSTERS};
 use super::points::{Points, Stream};
 use crate::model::{Block, Id, Logic, Site};
-use crate::random::dot;
 use crate::study::Key;
-use crate::surface::add_multiple;
+use crate::vector::{add_scaled, dot};
 
 /// The particles that are moved together, on one thread.
 const LOT: usize = 128;
@@ -234,7 +233,7 @@ impl<'a> Quest<'a> {
         *swarm = Swarm::default();
         for (lot, accepted) in moved {
             swarm.append(&lot);
-            add_multiple(&mut shares, (count as f64).recip(), &accepted);
+            add_scaled(&mut shares, (count as f64).recip(), &accepted);
         }
         Ok(shares)
     }
@@ -289,7 +288,7 @@ impl<'a> Quest<'a> {
                 for (k, normal) in scratch.iter().enumerate() {
                     let point = trial.get_mut(k);
                     let shift = (kept - 1.0) * direction.along(point) + stage.spread * step * normal;
-                    add_multiple(&mut point[direction.first..], shift, &direction.components);
+                    add_scaled(&mut point[direction.first..], shift, &direction.components);
                 }
             }
             accepted[first_site + index] =

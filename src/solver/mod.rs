@@ -30,15 +30,10 @@ pub use system::{Position, Saved, System, Wrench, wrench};
 pub use tendon::{Grip, Tendon};
 pub use topology::{Anchor, Cell, Joint, Link, Topology};
 
+use crate::vector::add_scaled;
+
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     reduce([a, b, b], |a, b, _| a * b, |sum, term| sum + term)
-}
-
-/// `sum += factor * vector`
-fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    for (sum, value) in sum.iter_mut().zip(vector) {
-        *sum += factor * value;
-    }
 }
 
 /// Joins a term of each entry of three vectors. Eight run side by side in a fixed order, so that the compiler may use vector

@@ -1,6 +1,7 @@
 //! Columns of a Latin Hypercube, and the removal of chance correlation between them.
 
 use super::key::Key;
+use crate::vector::dot;
 
 /// A sample's probability in one column: each of `count` strata is taken once, at a random place inside it.
 /// Midpoints would bias the scatter and never reach the tails.
@@ -55,8 +56,4 @@ fn residual(column: &[f64], basis: &[Vec<f64>]) -> Vec<f64> {
         left.iter_mut().zip(direction).for_each(|(x, d)| *x -= along * d);
     }
     left
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

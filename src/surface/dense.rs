@@ -1,10 +1,12 @@
 //! Triangular matrices by rows. Plain loops give the same bits on every processor and for any number of threads,
 //! on which the resuming of an adaptive design rests.
 
+use crate::vector::add_scaled;
+
 /// Row k holds the k + 1 entries up to the diagonal.
 pub type Lower = Vec<Vec<f64>>;
 
-/// Over the length of the shorter.
+/// Over the length of the shorter. Stored runs are found by the bits of their points, so the order of its sums must stay.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
@@ -13,11 +15,6 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
     }
     a_rest.iter().zip(b_rest).fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (a, b)| sum + a * b)
-}
-
-#[inline]
-pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
-    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
 }
 
 pub fn times(matrix: &[Vec<f64>], vector: &[f64]) -> Vec<f64> {
@@ -47,7 +44,7 @@ pub fn solve_transposed(factor: &[Vec<f64>], x: &mut [f64]) {
     for (k, row) in factor.iter().enumerate().rev() {
         x[k] /= row[k];
         let known = x[k];
-        add_multiple(&mut x[..k], -known, row);
+        add_scaled(&mut x[..k], -known, row);
     }
 }
 

@@ -5,9 +5,10 @@
 
 use super::basis::Basis;
 use super::data::{Data, beyond};
-use super::dense::{Lower, add_multiple, cholesky, dot, inverse, solve, solve_transposed, times};
+use super::dense::{Lower, cholesky, dot, inverse, solve, solve_transposed, times};
 use super::least_squares::LeastSquares;
 use super::predictor::{Predictor, Process, matern, separation};
+use crate::vector::add_scaled;
 
 /// Each step of the search costs the cube of this.
 const MOST_SEARCHED: usize = 300;
@@ -85,7 +86,7 @@ fn solve_for(trend: &Basis, data: &Data, logs: &[f64], noise: &[f64]) -> Option<
     let (mut weights, mut system) = (whitened(data.values.clone()), LeastSquares::new(size));
     whitened_terms.iter().zip(&weights).for_each(|(row, value)| system.add(row.clone(), *value));
     let (coefficients, leverage_factor) = (system.solve().ok()?, system.leverage_factor());
-    columns.iter().zip(&coefficients).for_each(|(column, c)| add_multiple(&mut weights, -c, column));
+    columns.iter().zip(&coefficients).for_each(|(column, c)| add_scaled(&mut weights, -c, column));
     let scale = (dot(&weights, &weights) / (count - size) as f64).sqrt().max(data.resolution());
     solve_transposed(&factor, &mut weights);
 
@@ -93,7 +94,7 @@ fn solve_for(trend: &Basis, data: &Data, logs: &[f64], noise: &[f64]) -> Option<
     for w in &leverage_factor {
         let mut direction = times(&whitened_terms, w);
         solve_transposed(&factor, &mut direction);
-        precision.iter_mut().zip(&direction).for_each(|(row, along)| add_multiple(row, -along, &direction));
+        precision.iter_mut().zip(&direction).for_each(|(row, along)| add_scaled(row, -along, &direction));
     }
     let log_det = |matrix: &Lower| 2.0 * matrix.iter().map(|row| libm::log(row[row.len() - 1])).sum::<f64>();
     let deviance = 2.0 * (count - size) as f64 * libm::log(scale) + log_det(&factor) - log_det(&leverage_factor);

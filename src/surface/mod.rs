@@ -16,7 +16,6 @@ mod validation;
 
 use basis::Basis;
 pub use data::Data;
-pub use dense::add_multiple;
 pub use emulator::{Emulator, Prediction, Quality, Variable};
 use emulator::{Hull, Label};
 pub use kriging::Kriging;

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::basis::Basis;
-use super::dense::{Lower, add_multiple, dot, solve};
+use super::dense::{Lower, dot, solve};
+use crate::vector::add_scaled;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Predictor {
@@ -59,7 +60,7 @@ impl Predictor {
         if let Some(process) = &self.process {
             let mut whitened: Vec<f64> = process.correlations(point).collect();
             solve(&process.factor, &mut whitened);
-            process.whitened_terms.iter().zip(&whitened).for_each(|(row, r)| add_multiple(&mut terms, -r, row));
+            process.whitened_terms.iter().zip(&whitened).for_each(|(row, r)| add_scaled(&mut terms, -r, row));
             unknown = (1.0 - dot(&whitened, &whitened)).max(0.0);
         }
         unknown + self.leverage_factor.iter().map(|row| dot(row, &terms)).map(|w| w * w).sum::<f64>()

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use super::basis::{Basis, Term};
 use super::data::Data;
-use super::dense::{add_multiple, dot};
+use super::dense::dot;
 use super::regression::regress;
+use crate::vector::add_scaled;
 
 /// More samples change the coefficients, but hardly which terms matter.
 const MOST_SAMPLES: usize = 2000;
@@ -59,7 +60,7 @@ fn select(basis: &Basis, data: &Data, mut proposed: Vec<Term>, neighbours: impl 
     let (mut leverages, mut path) = (vec![0.0; data.count()], Vec::<f64>::new());
     let remove = |column: &mut Vec<f64>, direction: &[f64]| {
         let along = dot(column, direction);
-        add_multiple(column, -along, direction);
+        add_scaled(column, -along, direction);
     };
     // The leave-one-out error, with a charge for each term that grows with the field it was picked from.
     let best = |path: &[f64], candidates: usize| {

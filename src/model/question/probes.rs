@@ -108,7 +108,7 @@ impl<'a> Question<'a> {
                 features.push(*only);
                 continue;
             }
-            let mean = crate::random::dot(own, sizes) / sizes.iter().sum::<f64>();
+            let mean = crate::vector::dot(own, sizes) / sizes.iter().sum::<f64>();
             features.extend([
                 mean,
                 own.iter().fold(mean, |a, b| a.min(*b)) - mean,

@@ -174,7 +174,7 @@ impl Field {
         move |point| {
             let part = |row: &[f64], near: &Range<usize>| match row.len() {
                 0 => 0.0,
-                length => crate::random::dot(row, &point[near.start..][..length]),
+                length => crate::vector::dot(row, &point[near.start..][..length]),
             };
             part(first, &self.near[0]) + part(second, &self.near[1])
         }
@@ -189,6 +189,6 @@ impl Field {
 
 impl Direction {
     pub fn along(&self, point: &[f64]) -> f64 {
-        crate::random::dot(&self.components, &point[self.first..][..self.components.len()])
+        crate::vector::dot(&self.components, &point[self.first..][..self.components.len()])
     }
 }

@@ -44,31 +44,15 @@ enum Mechanism {
     CrackGrowth,
 }
 
-const FATIGUE_KEYS: &[Key] = &[
-    TYPE,
-    BARS.required(),
-    PART,
-    GROUP,
-    WHERE,
-    FACTORS.required(),
-    CYCLES,
-    COUNTED,
-    REFERENCE,
-    STRESS_RANGE,
-    KNEE_CYCLES,
-    SLOPE,
-    SLOPE_BELOW,
-];
-const CRACK_KEYS: &[Key] = &[
-    TYPE,
-    BARS.required(),
-    PART,
-    GROUP,
-    WHERE,
-    FACTORS.required(),
-    CYCLES,
-    COUNTED,
-    REFERENCE,
+/// The keys of an entry that load cycles drive, and then its own.
+macro_rules! cyclic {
+    ($($own:expr),* $(,)?) => {
+        &[TYPE, BARS.required(), PART, GROUP, WHERE, FACTORS.required(), CYCLES, COUNTED, REFERENCE, $($own),*]
+    };
+}
+
+const FATIGUE_KEYS: &[Key] = cyclic![STRESS_RANGE, KNEE_CYCLES, SLOPE, SLOPE_BELOW,];
+const CRACK_KEYS: &[Key] = cyclic![
     INITIAL.required(),
     CRITICAL,
     GROWTH.required(),

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::pivoted::dot;
 use crate::random::{Covariance, FieldError};
+use crate::vector::dot;
 
 /// A point with less variance left than this follows from the others.
 const NEGLIGIBLE_VARIANCE: f64 = 1e-6;

@@ -14,7 +14,6 @@ mod tree;
 
 pub use self::anchors::Anchors;
 use self::pivoted::Pivoted;
-pub use self::pivoted::dot;
 use self::sparse::Sparse;
 use super::{Covariance, FieldError};
 

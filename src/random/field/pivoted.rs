@@ -5,6 +5,8 @@
 
 use rayon::prelude::*;
 
+use crate::vector::dot;
+
 /// The factor ends when no point has more variance than this left. Scaling makes up for what is lost.
 const NEGLIGIBLE_VARIANCE: f64 = 1e-8;
 
@@ -61,17 +63,4 @@ impl Pivoted {
     pub fn realise(&self, normals: &[f64]) -> Vec<f64> {
         self.rows.iter().map(|row| dot(row, &normals[..row.len()])).collect()
     }
-}
-
-/// In eight running sums, which the compiler can vectorise without changing the order of additions.
-#[inline]
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::pivoted::dot;
 use super::table::Table;
 use super::tree::{Tree, distance2};
+use crate::vector::dot;
 
 /// How many of its nearest predecessors a point chooses its parents from. It goes on to the next number while the
 /// farther half of them explains more variance than `OUTER_GAIN`.

@@ -5,10 +5,10 @@
 
 use rayon::prelude::*;
 
-use super::pivoted::dot;
 use super::regression::Regression;
 use super::table::Table;
 use super::tree::{Tree, distance2};
+use crate::vector::dot;
 
 /// Columns of the covariance that one sweep over the factor finds.
 const BATCH: usize = 8;

@@ -123,7 +123,7 @@ fn the_first_normal_alone_sets_the_mean_of_a_large_field() {
     for common in [0.0, 0.4] {
         let covariance = Covariance { common, ..isotropic(Kernel::Exponential, 1.0) };
         let field = GaussianField::new(&covariance, &points, &sizes).unwrap();
-        let means: Vec<f64> = modes(&field).map(|mode| pivoted::dot(&mode, &sizes)).collect();
+        let means: Vec<f64> = modes(&field).map(|mode| crate::vector::dot(&mode, &sizes)).collect();
         // Over one correlation length, the average of the continuous field has the variance 2 / e.
         assert!((means[0] - (common + (1.0 - common) * 2.0 / std::f64::consts::E).sqrt()).abs() < 1e-4);
         assert!(means[1..].iter().all(|mean| mean.abs() < 1e-12));
@@ -133,7 +133,7 @@ fn the_first_normal_alone_sets_the_mean_of_a_large_field() {
 #[test]
 fn the_normals_of_a_large_field_run_from_coarse_to_fine() {
     let field = field(isotropic(Kernel::Exponential, POINTS as f64), &grid(1));
-    let leading: f64 = modes(&field).take(6).map(|mode| pivoted::dot(&mode, &mode)).sum();
+    let leading: f64 = modes(&field).take(6).map(|mode| crate::vector::dot(&mode, &mode)).sum();
     // Four points at equal steps s leave about s / 3 of this Markov process's variance between them.
     assert!(leading / POINTS as f64 > 0.85);
 }
