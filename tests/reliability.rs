@@ -206,3 +206,12 @@ fn a_collapse_in_an_earlier_stage_is_learnt_as_a_failure() {
         [reliability]\nfailure = 'push.peak_factor < -1'";
     assert_near(&run(&Project::new(model), "reliability", &[], 0), "/results/0/pf", 0.02275, 0.005);
 }
+
+#[test]
+fn a_law_that_only_some_analyses_use_outside_its_range_is_warned_of() {
+    let pitted = TIE.replace("rate = \"rate\" }", "rate = \"rate / 5\", pitting = \"rate / 0.009 mm/a\" }");
+    let project = Project::new(&format!("{pitted}{}", EARLY.0));
+    assert!(!project.spanlife("run", &[], 0).1.contains("pitting"));
+    let warnings = run(&project, "reliability", &["--method=monte-carlo", "--samples=40"], 0)["warnings"].to_string();
+    assert_says(&warnings, &["In some samples", "pitting"]);
+}

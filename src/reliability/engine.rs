@@ -1,6 +1,6 @@
 //! Evaluates a question at points: by formulas alone, with analyses, or with their surrogates.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -11,7 +11,7 @@ use super::points::{Points, Stream};
 use super::surrogate::Surrogate;
 use crate::model::{Id, Logic, Probes, Program, Question, Value};
 use crate::stats::Statistics;
-use crate::study::{Key, Point, Runs, Sample};
+use crate::study::{Key, Point, Runs, Sample, wording};
 
 /// Stands for any value beyond a lower bound.
 const BEYOND: f64 = 1e30;
@@ -21,6 +21,8 @@ pub struct Analyses<'a> {
     function: Probes<'a>,
     runs: Mutex<Option<Runs>>,
     trouble: Mutex<Option<String>>,
+    /// For each wording of a warning, the first in the alphabet, which does not depend on the order of the runs.
+    warnings: Mutex<BTreeMap<String, String>>,
 }
 
 #[derive(Clone, Copy)]
@@ -66,12 +68,23 @@ pub struct Readings {
 
 impl<'a> Analyses<'a> {
     pub fn new(question: &'a Question<'a>, runs: Option<Runs>) -> Self {
-        Self { function: question.probes(), runs: Mutex::new(runs), trouble: Mutex::default() }
+        Self {
+            function: question.probes(),
+            runs: Mutex::new(runs),
+            trouble: Mutex::default(),
+            warnings: Mutex::default(),
+        }
     }
 
     /// Why the first run that gave no result gave none.
     pub fn trouble(&self) -> Option<String> {
         self.trouble.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// One of each kind that the runs gave.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        warnings.values().map(|warning| format!("In some samples, {warning}.")).collect()
     }
 
     pub fn run(&self, question: &Question, points: &Points) -> Result<Vec<Sample>> {
@@ -87,6 +100,13 @@ impl<'a> Analyses<'a> {
         }?;
         let mut trouble = self.trouble.lock().unwrap_or_else(PoisonError::into_inner);
         *trouble = trouble.take().or_else(|| samples.iter().find_map(|sample| sample.reason.clone()));
+        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        for warning in samples.iter().flat_map(Sample::warnings) {
+            let known = warnings.entry(wording(warning)).or_insert_with(|| warning.clone());
+            if warning < known {
+                known.clone_from(warning);
+            }
+        }
         Ok(samples)
     }
 }

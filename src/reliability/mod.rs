@@ -38,7 +38,7 @@ pub use update::{FRACTILES, Mapped, Marginal, Update};
 use crate::batch::BatchError;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Assignments, Method, Model, Observation, Source};
-use crate::study::Runs;
+use crate::study::{Runs, wording};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -116,6 +116,13 @@ impl<'a> Job<'a> {
         let (warning, mut warnings) = (warning.into(), self.warnings.borrow_mut());
         if !warnings.contains(&warning) {
             warnings.push(warning);
+        }
+    }
+
+    /// The same doubt comes with other figures at each age, and is told once.
+    fn warn_once(self, warning: String) {
+        if self.warnings.borrow().iter().all(|earlier| wording(earlier) != wording(&warning)) {
+            self.warn(warning);
         }
     }
 

@@ -126,6 +126,7 @@ impl Job<'_> {
             Work { job: self, problem, question: &question, cases: &cases, inputs: &inputs, key, outcomes, designs };
         work.run(method, &analyses)?;
         let results = work.results();
+        analyses.warnings().into_iter().for_each(|warning| self.warn_once(warning));
         if let Some(worst) =
             results.iter().flatten().filter(|result| result.is_open()).max_by(|a, b| a.open.0.total_cmp(&b.open.0))
         {
@@ -326,13 +327,7 @@ impl Work<'_> {
         let program = self.question.program(&case.condition.margins().into_iter().copied().collect::<Vec<_>>());
         if case.is_wanted && self.problem.brief.is_none() && !program.has_probes {
             let doubts = self.question.doubts(&program, Points::of(program.dimensions, [point]).rows(), &[]);
-            // The same doubt comes with other figures at each age.
-            let stem = |doubt: &str| doubt.chars().filter(|letter| letter.is_alphabetic()).collect::<String>();
-            for doubt in doubts.into_iter().map(|doubt| format!("Where failure is most likely, {doubt}.")) {
-                if self.job.warnings.borrow().iter().all(|earlier| stem(earlier) != stem(&doubt)) {
-                    self.job.warn(doubt);
-                }
-            }
+            doubts.iter().for_each(|doubt| self.job.warn_once(format!("Where failure is most likely, {doubt}.")));
         }
     }
 

@@ -104,7 +104,7 @@ impl Drawn {
         for (shares, (series, _)) in layout.maps.iter().zip(&mut self.series[layout.plain..]) {
             let mut means = vec![0.0; weights.len()];
             for (share, (column, cell)) in shares.iter().zip(&mut columns) {
-                crate::surface::add_multiple(&mut means, *share, column);
+                crate::vector::add_scaled(&mut means, *share, column);
                 column.iter().zip(weights).for_each(|(value, weight)| merge(cell, [*weight, *value, 0.0]));
             }
             series.extend(means);
@@ -264,6 +264,7 @@ impl Job<'_> {
             || outputs.iter().chain(inputs.iter().map(|input| &input.1)).chain(maps.iter().map(|map| &map.overall));
         let worth = all().filter(|one| !is_independent && one.error > 0.0).map(|one| (one.sd / one.error).powi(2));
         let effective_samples = worth.fold(effective_count(weights.iter().copied()), f64::min);
+        analyses.warnings().into_iter().for_each(|warning| self.warn_once(warning));
         let has_trouble = analyses.trouble().is_some() && outputs.iter().any(|output| output.missing > 0.0);
         self.doubt(all(), effective_samples, count, analyses.trouble());
         Ok(Update {

@@ -184,7 +184,7 @@ fn count_messages<'a>(
 }
 
 /// A message without its numbers. Digits inside a name stay.
-fn wording(text: &str) -> String {
+pub fn wording(text: &str) -> String {
     let is_number = |word: &str| word.trim_start_matches(['(', '[', '-']).starts_with(|c: char| c.is_ascii_digit());
     text.split_whitespace().filter(|word| !is_number(word)).collect()
 }

@@ -9,12 +9,19 @@ use crate::expr::{Ast, Dimension, Kind, Node, Syntax, System, Typed, compile};
 use crate::model::input::Key;
 use crate::model::values::{Evaluator, Formula, Leaf, Number, Reader, Uses};
 
+/// Roughly what it costs to evaluate a formula outside a batch, in nanoseconds.
+pub const CLOSED_FORM: f64 = 300.0;
+
 /// A leaf of a formula that works out its own value.
 pub trait Computed: std::fmt::Debug + Send + Sync {
     fn compute(&self, evaluator: &mut Evaluator) -> Result<f64>;
     fn uses(&self) -> Uses;
     /// How deep its evaluation recurses.
     fn depth(&self) -> usize;
+    /// Roughly, in nanoseconds. It sets how many samples a probability gets.
+    fn cost(&self) -> f64 {
+        CLOSED_FORM
+    }
     /// All that it evaluates, if it reads nothing else of a sample or a place.
     fn formulas(&self) -> Option<Vec<&Formula>> {
         None
@@ -144,6 +151,10 @@ impl Computed for Call {
 
     fn depth(&self) -> usize {
         1 + self.formulas().into_iter().flatten().map(Leaf::depth).max().unwrap_or(0)
+    }
+
+    fn cost(&self) -> f64 {
+        self.law.cost
     }
 
     fn formulas(&self) -> Option<Vec<&Formula>> {

@@ -40,6 +40,9 @@ pub const MAGNIFICATION: Key =
 const SCALE: Key = Key::new("scale", "that of the Weibull distribution of the ranges").of(Dimension::STRESS).positive();
 const SHAPE: Key = Key::new("shape", "that of the Weibull distribution of the ranges").positive().usually(0.3, 5.0);
 
+/// About a hundred evaluations of the stress intensities, in nanoseconds.
+const INTEGRATION: f64 = 15_000.0;
+
 const PARIS: &[Key] = &[EXPONENT, INTENSITY, FACTOR];
 const SURFACE: &[&[Key]] = &[PARIS, &[CRITICAL, BENDING, MAGNIFICATION]];
 const GROWING: &[Key] = &[CYCLES, INITIAL, ASPECT, THICKNESS, STRESS_RANGE, GROWTH];
@@ -50,9 +53,11 @@ pub(super) const LAWS: &[Law] = &[
         Ok(paris(given).depth(given.get(INITIAL), given.get(CRITICAL), given.get(CYCLES)))
     })
     .with(&[PARIS]),
-    Law::new("surface_crack_cycles", GROWING.split_at(1).1, NONE, cycles).with(SURFACE),
-    Law::new("surface_crack_depth", GROWING, LENGTH, |given| Ok(grow(given)?.depth)).with(SURFACE),
-    Law::new("surface_crack_length", GROWING, LENGTH, |given| Ok(2.0 * grow(given)?.half_length)).with(SURFACE),
+    Law::new("surface_crack_cycles", GROWING.split_at(1).1, NONE, cycles).with(SURFACE).costing(INTEGRATION),
+    Law::new("surface_crack_depth", GROWING, LENGTH, |given| Ok(grow(given)?.depth)).with(SURFACE).costing(INTEGRATION),
+    Law::new("surface_crack_length", GROWING, LENGTH, |given| Ok(2.0 * grow(given)?.half_length))
+        .with(SURFACE)
+        .costing(INTEGRATION),
     Law::new("equivalent_range", &[SCALE, SHAPE], Dimension::STRESS, |given| {
         Ok(equivalent_range(given.get(SCALE), given.get(SHAPE), given.get(EXPONENT)))
     })

@@ -10,7 +10,7 @@ mod profiles;
 mod providers;
 pub mod repairs;
 
-pub use call::{Computed, call, names};
+pub use call::{CLOSED_FORM, Computed, call, names};
 pub use inputs::{Doubts, Given, Inputs, Rule};
 pub use profiles::{PROFILES, read_profiles};
 pub use providers::{Provider, Providers};
@@ -38,6 +38,8 @@ struct Law {
     gives: Dimension,
     /// Whether its constants presuppose SI units.
     is_empirical: bool,
+    /// Roughly, in nanoseconds.
+    cost: f64,
     /// Works in years. The error says what is wrong with the values.
     compute: fn(&mut Given) -> Result<f64, &'static str>,
 }
@@ -49,7 +51,7 @@ impl Law {
         gives: Dimension,
         compute: fn(&mut Given) -> Result<f64, &'static str>,
     ) -> Self {
-        Self { name, required, optional: &[], rules: &[], gives, is_empirical: false, compute }
+        Self { name, required, optional: &[], rules: &[], gives, is_empirical: false, cost: CLOSED_FORM, compute }
     }
 
     const fn with(self, optional: &'static [&'static [Key]]) -> Self {
@@ -62,6 +64,10 @@ impl Law {
 
     const fn empirical(self) -> Self {
         Self { is_empirical: true, ..self }
+    }
+
+    const fn costing(self, cost: f64) -> Self {
+        Self { cost, ..self }
     }
 
     fn keys(&self) -> impl Iterator<Item = Key> + Clone {

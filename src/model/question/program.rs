@@ -6,7 +6,8 @@ use super::Question;
 use super::tape::{Foreign, Id, Op, Rule, margin};
 use crate::diagnostic::Diagnostic;
 use crate::expr::Operator;
-use crate::model::values::{Evaluator, Role, Sample};
+use crate::model::laws::CLOSED_FORM;
+use crate::model::values::{Evaluator, Leaf, Role, Sample};
 use crate::simd::widely;
 
 /// The values in all registers, which should stay in the processor's cache.
@@ -86,7 +87,10 @@ impl Question<'_> {
                 (program.dimensions, program.has_probes) = (program.dimensions.max(self.probe_reach()), true);
                 1.0
             }
-            Op::Foreign(..) => 300.0,
+            Op::Foreign(index, _) => match self.tape.foreign[*index].rule {
+                Rule::Leaf(Leaf::Law(law)) => law.cost(),
+                _ => CLOSED_FORM,
+            },
             Op::Apply(..) | Op::Binary(Operator::Power, _) => 15.0,
             Op::Quantile(..) => 3.0,
             _ => 0.5,
