@@ -1,6 +1,9 @@
 //! Stochastic nonlinear finite-element analysis of the service life of concrete bridges.
+//!
+#![doc = include_str!("../docs/library.md")]
 
 mod analysis;
+mod api;
 mod batch;
 mod cli;
 mod deadline;
@@ -29,8 +32,11 @@ mod study;
 mod surface;
 mod threads;
 mod traffic;
+mod vector;
 
+pub use api::{Collapse, Error, Inputs, Model, Output, Prediction, Result, Run, Study, Surface};
 pub use cli::command_line;
+pub use model::Value;
 
 /// For `benches/sections.rs` alone. This is no part of the interface, and may change in any release.
 #[doc(hidden)]

@@ -24,6 +24,10 @@ pub struct Realisation {
     pub fields: Vec<CellValues>,
     /// Those of the signature.
     pub features: Vec<f64>,
+    /// Every parameter of the file, in the units of an input; not a number if it has no single value.
+    pub parameters: Vec<f64>,
+    /// Why the draw is impossible.
+    pub refusal: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -96,6 +100,7 @@ pub struct Evaluation {
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Value {
+    /// A result.
     Known(f64),
     /// Computed from a bound, such as the horizon of a life that survived it.
     Censored(f64),

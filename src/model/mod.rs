@@ -194,8 +194,11 @@ impl Model {
     }
 
     fn inputs(&self, sample: &Sample) -> Vec<f64> {
-        let size = |index: usize| self.basis.system.standard_size(self.basis.parameters[index].dimension());
-        self.input_parameters.iter().map(|&index| sample.values[index] / size(index)).collect()
+        self.input_parameters.iter().map(|&index| self.standard_value(sample, index)).collect()
+    }
+
+    fn standard_value(&self, sample: &Sample, parameter: usize) -> f64 {
+        sample.values[parameter] / self.basis.system.standard_size(self.basis.parameters[parameter].dimension())
     }
 
     fn refused(&self, sample: &Sample, fault: &Diagnostic, record: Option<Record>) -> Evaluation {
@@ -223,10 +226,19 @@ impl Model {
 
     fn realise_draw(&self, draw: &Draw) -> Realisation {
         let mut sample = Sample::empty(&self.basis, self.nominal.geometry.clone());
-        // An evaluation tells of the fault.
-        let is_whole = self.fill(&mut sample, draw).is_ok();
+        let refusal = self.fill(&mut sample, draw).err().and_then(|fault| self.refused(&sample, &fault, None).refusal);
+        self.realisation(&sample, refusal)
+    }
+
+    /// The inputs of [`Self::run`].
+    pub fn nominal(&self) -> Realisation {
+        self.realisation(&self.nominal, None)
+    }
+
+    fn realisation(&self, sample: &Sample, refusal: Option<String>) -> Realisation {
+        let is_whole = refusal.is_none();
         let feature = |(formula, size): &(Formula, f64)| {
-            let value = is_whole.then(|| Evaluator::new(&self.basis, &sample).compute(formula).ok()).flatten();
+            let value = is_whole.then(|| Evaluator::new(&self.basis, sample).compute(formula).ok()).flatten();
             value.map_or(f64::NAN, |value| value / size)
         };
         let fields = self.basis.parameters.iter().zip(&sample.fields).filter(|(_, values)| !values.is_empty());
@@ -235,10 +247,12 @@ impl Model {
             CellValues { name: parameter.name.clone(), unit, values: values.iter().map(|value| value / size).collect() }
         });
         Realisation {
-            inputs: self.inputs(&sample),
+            inputs: self.inputs(sample),
             midpoints: sample.geometry.midpoints.clone(),
             fields: fields.collect(),
             features: self.features.iter().map(feature).collect(),
+            parameters: (0..sample.values.len()).map(|index| self.standard_value(sample, index)).collect(),
+            refusal,
         }
     }
 }

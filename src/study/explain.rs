@@ -15,8 +15,8 @@ const DRAWS: usize = 2048;
 pub type Redraw<'a> = &'a (dyn Fn(usize) -> Realisation + Sync);
 
 impl Study {
-    /// `function` is the model without the values of a design.
-    pub fn explain(&mut self, function: &dyn Function, redraw: Redraw) {
+    /// The inputs in the units in which they were written, and then the features.
+    pub fn columns(&self, redraw: Redraw) -> Vec<Column> {
         let inputs = self.signature.inputs.iter().zip(&self.table.inputs).map(|(input, values)| Column {
             name: input.quantity.name.clone(),
             unit: input.display_unit.clone(),
@@ -32,6 +32,25 @@ impl Study {
                 values: rows.iter().map(|row| row.get(k).copied().unwrap_or(f64::NAN)).collect(),
             }));
         }
+        inputs
+    }
+
+    pub fn evidence(&self, inputs: Vec<Column>, output: usize) -> Evidence {
+        let kinds = || self.signature.inputs.iter().map(|input| &input.kind);
+        Evidence {
+            inputs,
+            output: self.signature.outputs[output].name.clone(),
+            unit: self.signature.outputs[output].unit.clone(),
+            values: self.table.outputs[output].clone(),
+            has_lower_bounds: self.findings.outcomes[output].horizon.is_some(),
+            has_fields: kinds().any(|kind| matches!(kind, InputKind::Field { .. })),
+            has_twins: self.plan.design.sweep_cases() > 1 && kinds().any(|kind| *kind != InputKind::Given),
+        }
+    }
+
+    /// `function` is the model without the values of a design.
+    pub fn explain(&mut self, function: &dyn Function, redraw: Redraw) {
+        let inputs = self.columns(redraw);
         // The cases of a sweep are no distribution.
         let is_pooled = matches!(self.plan.design, Design::Sweep(_));
         if !is_pooled {
@@ -41,16 +60,7 @@ impl Study {
             self.sensitivity.maps = self.field_maps(redraw);
         }
         let Some((output, terms)) = self.plan.surface else { return };
-        let kinds = || self.signature.inputs.iter().map(|input| &input.kind);
-        let evidence = Evidence {
-            inputs,
-            output: self.signature.outputs[output].name.clone(),
-            unit: self.signature.outputs[output].unit.clone(),
-            values: self.table.outputs[output].clone(),
-            has_lower_bounds: self.findings.outcomes[output].horizon.is_some(),
-            has_fields: kinds().any(|kind| matches!(kind, InputKind::Field { .. })),
-            has_twins: self.plan.design.sweep_cases() > 1 && kinds().any(|kind| *kind != InputKind::Given),
-        };
+        let evidence = self.evidence(inputs, output);
         let response = Response::fit(&evidence, terms);
         if let Some(surface) = response.surface.as_ref().filter(|_| !is_pooled) {
             let is_fitted = |k: &usize| !surface.constant_inputs.contains(&evidence.inputs[*k].name);

@@ -36,7 +36,7 @@ pub use runs::Runs;
 pub use sample::{Sample, Status};
 pub use sampler::{Point, Sampler};
 pub use stored::{Enrolment, StoredStudy, StudyError};
-pub use tally::{Table, Tally};
+pub use tally::{Table, Tally, wording};
 
 use crate::model::{Detail, Function, InputKind, Sampling, Signature};
 
@@ -69,10 +69,7 @@ impl Study {
         draw(function, &plan).for_each(|sample| tally.add(&sample));
         let sampler = Sampler::new(function.signature(), &plan);
         let mut study = tally.finish(plan);
-        study.explain(function, &|index| {
-            let point = sampler.point(index);
-            function.realise(&point.normals, &point.design)
-        });
+        study.explain(function, &|index| sampler.realise(function, index));
         study
     }
 

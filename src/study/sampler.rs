@@ -6,7 +6,7 @@ use super::Plan;
 use super::hypercube::{decorrelate, stratified};
 use super::key::Key;
 use super::sobol::Sobol;
-use crate::model::{InputKind, Sampling, Signature};
+use crate::model::{Function, InputKind, Realisation, Sampling, Signature};
 use crate::random::special::normal_quantile;
 
 /// Of a field's normals, this many count as leading: its mean and its coarsest features.
@@ -117,6 +117,11 @@ impl Sampler {
         let shares = normals.split_off(self.normals);
         let design = shares.iter().zip(&self.ranges).map(|(share, [low, high])| low + share * (high - low)).collect();
         Point { normals, design }
+    }
+
+    pub fn realise(&self, function: &dyn Function, index: usize) -> Realisation {
+        let point = self.point(index);
+        function.realise(&point.normals, &point.design)
     }
 
     /// A normal's value, or a design variable's share of its range.
