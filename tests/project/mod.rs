@@ -4,7 +4,7 @@
 #![allow(dead_code)]
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use serde_json::Value;
@@ -50,6 +50,15 @@ area = "500 mm^2"
 
 /// A folder that holds `tie.toml`.
 pub struct Project(TempDir);
+
+/// In a folder and in those within it.
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let within = |path: PathBuf| match path.is_dir() {
+        true => files(&path, extension),
+        false => Vec::from_iter(path.extension().is_some_and(|own| own == extension).then_some(path)),
+    };
+    fs::read_dir(folder).unwrap().flat_map(|entry| within(entry.unwrap().path())).collect()
+}
 
 /// Standard output and standard error, of a command that must end with this status.
 #[track_caller]
