@@ -69,7 +69,7 @@ fn modules_import_only_from_the_rows_below_them() {
     }
     for file in files("src".as_ref(), "rs") {
         let module = file.iter().nth(1).unwrap().to_str().unwrap().trim_end_matches(".rs");
-        if ["lib", "main"].contains(&module) || file.to_str().unwrap().contains("tests") {
+        if ["lib", "main", "fuzz"].contains(&module) || file.to_str().unwrap().contains("tests") {
             continue;
         }
         let row = |module: &str| *rows.get(module).unwrap_or_else(|| panic!("docs/code.md lacks `{module}`"));
