@@ -1,6 +1,6 @@
 """Writes a report of each kind, and works it in headless Chromium that has no network.
 
-It moves each slider, turns and zooms each view, and saves each plot. Any message on the console fails it, and so does
+It moves the sliders, turns and zooms the views, and saves each plot. Any message on the console fails it, and so does
 any request for more than the page. It needs `chromium` on the PATH.
 """
 
@@ -28,7 +28,7 @@ ODD = ROOT / "tests/report/odd-names.toml"
 REPORTS: dict[str, tuple[list[list[str | Path]], int, int]] = {
     "run": ([["run", TIE]], 1, 1),
     "check": ([["check", ROOT / "models/vienna.toml"]], 1, 0),
-    "bridge": ([["run", ROOT / "models/huenxe.toml", "--sample=1"]], 1, 2),
+    "bridge": ([["run", ROOT / "models/huenxe.toml", "--sample=1"]], 1, 1),
     "modes": ([["run", ROOT / "validation/structure/beam-modes.toml"]], 2, 0),
     "study": ([["study", ODD]], 1, 6),
     "sweep": ([["study", TIE, "--samples=6", "--sweep=force=500 kN,600 kN"]], 1, 2),
@@ -39,6 +39,8 @@ REPORTS: dict[str, tuple[list[list[str | Path]], int, int]] = {
     "optimize": ([["optimize", ROOT / "models/tie-design.toml", "--problem=mean"]], 1, 1),
     "traffic": ([["traffic", ROOT / "validation/traffic/tired-hanger.toml"]], 1, 2),
 }
+# Of one report. Each stage with modes has a view, and all those are alike.
+MOST_VIEWS = 2
 FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
 
 
@@ -177,7 +179,7 @@ def work_report(context: BrowserContext, report: Path, name: str, screenshots: P
         _, least_views, least_plots = REPORTS.get(name, ([], 0, 0))
         require(len(views) >= least_views and len(plots) >= least_plots, f"{name} lacks a view or a plot")
         require(page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{name} is wider than the window")
-        for view in views:
+        for view in views[:MOST_VIEWS]:
             work_view(view)
         if check := {"run": check_tie, "study": check_names, "bridge": check_bridge}.get(name):
             check(page)

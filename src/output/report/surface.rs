@@ -83,7 +83,8 @@ fn field_maps(map: &FieldMap, unit: &str) -> [String; 2] {
     let chart = |pick: fn(&Strip) -> Option<RankCorrelation>, noun: &str, caption: String| {
         let known = || map.strips.iter().filter_map(|strip| Some((strip.position, pick(strip)?)));
         let across = Axis::new(labelled(map.axis, unit)).covering(map.strips.iter().map(|strip| strip.position));
-        let mut plot = Plot::new(across, Axis::new(noun).covering([-1.0, 1.0]));
+        let mut plot =
+            Plot::new(across, Axis::new(format!("{noun} of {} with {}", map.output, map.field)).covering([-1.0, 1.0]));
         plot.line(&map.field, Pen::CURVE, known().map(|(x, one)| [x, one.rho]));
         plot.band("95 % interval", Pen::CURVE.shade(), known().map(|(x, one)| [x, one.interval[0], one.interval[1]]));
         plot.figure(&caption)

@@ -117,7 +117,7 @@ pub fn course(page: &mut Page, record: &Record, failures: &[[f64; 3]]) {
         caption += " As it falls, the colours are still those of the last equilibrium.";
     }
     if all.len() > most {
-        caption += &format!(" These are {} of the {} states in results.vtkhdf.", frames.len(), all.len());
+        caption += &format!(" These are {} of the {} states.", frames.len(), all.len());
     }
     let last = scene.states.len().saturating_sub(1);
     scene.show(page, last, &caption);
