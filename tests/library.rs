@@ -64,8 +64,8 @@ fn a_closure_sees_fields_and_derived_values_in_any_unit_and_follows_set() {
 
 #[test]
 fn a_closure_that_fails_costs_only_its_sample() {
-    let parameters = Model::from_toml("format = 1\nparameters.x = { distribution = 'uniform', min = 0, max = 1 }");
-    let model = parameters.unwrap().with_closure(["y"], |inputs| match inputs.get("x", "")? {
+    let parameters = Model::from_toml("format = 1\nparameters.share = { distribution = 'uniform', min = 0, max = 1 }");
+    let model = parameters.unwrap().with_closure(["y"], |inputs| match inputs.get("share", "")? {
         ..0.1 => Ok([Value::Known(inputs.get("unknown", "")?)]),
         ..0.2 => Ok([Value::Known(f64::NAN)]),
         ..0.3 => panic!("on purpose"),

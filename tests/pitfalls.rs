@@ -118,8 +118,8 @@ fn an_element_too_long_for_its_fracture_energy_is_named() {
 
 #[test]
 fn a_cov_applies_to_the_magnitude_of_the_mean() {
-    let model = "format = 1\nparameters.x = { distribution = 'normal', mean = -10, cov = 0.2 }\noutputs.y = 'x'";
-    let found = &Project::new(model).json(&["--samples=1000"], 0)["outputs"]["y"];
+    let model = "format = 1\nparameters.a1 = { distribution = 'normal', mean = -10, cov = 0.2 }\noutputs.found = 'a1'";
+    let found = &Project::new(model).json(&["--samples=1000"], 0)["outputs"]["found"];
     assert!(
         (found["mean"].as_f64().unwrap() + 10.0).abs() < 0.01 && (found["sd"].as_f64().unwrap() - 2.0).abs() < 0.02
     );

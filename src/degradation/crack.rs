@@ -70,11 +70,12 @@ type State = [f64; 3];
 
 impl SurfaceCrack {
     /// ΔK / (ΔS √(π a)) at the deepest point and at the surface.
-    fn factors(&self, ratio: f64, depth: f64) -> [f64; 2] {
+    fn factors(&self, ratio: f64, ln_ratio: f64, depth: f64) -> [f64; 2] {
         let (r, d, square) = (ratio.min(1.0), depth, depth * depth);
         let fourth = 0.5 - 1.0 / (0.65 + r) + 14.0 * (1.0 - r).powi(24);
         let series = 1.13 - 0.09 * r + (0.89 / (0.2 + r) - 0.54) * square + fourth * square * square;
-        let (tension, r_three_quarters) = (series / (1.0 + 1.464 * pow(r, 1.65)).sqrt(), (r * r.sqrt()).sqrt());
+        let (tension, r_three_quarters) =
+            (series / (1.0 + 1.464 * exp(1.65 * ln_ratio.min(0.0))).sqrt(), (r * r.sqrt()).sqrt());
         let deep = 1.0 - (1.22 + 0.12 * r) * d + (0.55 - 1.05 * r_three_quarters + 0.47 * r * r.sqrt()) * square;
         let mixed = |bent: f64| (1.0 - self.bending * (1.0 - bent)).max(0.0);
         [tension * mixed(deep), tension * (1.1 + 0.35 * square) * r.sqrt() * mixed(1.0 - (0.34 + 0.11 * r) * d)]
@@ -84,8 +85,9 @@ impl SurfaceCrack {
     fn slopes(&self, [ln_a, ln_c, _]: State, magnification: &mut dyn FnMut(f64) -> f64) -> State {
         let (ratio, depth) = (exp(ln_a - ln_c), (exp(ln_a) / self.thickness).min(1.0));
         let scale = magnification(depth) * depth.sqrt();
-        let [deeper, longer] =
-            self.factors(ratio, depth).map(|factor| pow(scale * factor, self.paris.exponent) / depth);
+        // The usual exponent needs no general power, which is slow.
+        let raise = |x: f64| if self.paris.exponent == 3.0 { x * x * x } else { pow(x, self.paris.exponent) };
+        let [deeper, longer] = self.factors(ratio, ln_a - ln_c, depth).map(|factor| raise(scale * factor) / depth);
         let sum = deeper + ratio * longer;
         [deeper / sum, ratio * longer / sum, sum.recip()]
     }
@@ -119,7 +121,9 @@ impl SurfaceCrack {
             let length = STEP / (1.0 + 2.0 * exp(state[0]) / self.thickness);
             let next = step(length);
             if excess(next) >= 0.0 {
-                state = step(rising_root(|length| excess(step(length)), 0.0, length));
+                // The search would otherwise go on in the rounding noise.
+                let gap = |length| Some(excess(step(length))).filter(|gap| gap.abs() > 1e-13).unwrap_or(0.0);
+                state = step(rising_root(gap, 0.0, length));
                 break;
             }
             state = next;
