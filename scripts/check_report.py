@@ -119,15 +119,15 @@ def work_view(view: Locator) -> None:
     require(picture(view) == seen[0], "a double click does not bring the first picture back")
 
 
-def work_options(view: Locator) -> None:
-    pictures, titles = set(), view.locator("option").all_inner_texts()
-    for index in range(len(titles)):
-        view.locator("select").select_option(index=index)
+def work_options(view: Locator, titles: set[str]) -> None:
+    pictures = set()
+    for title in sorted(titles):
+        view.locator("select").select_option(label=title)
         pictures.add(picture(view))
     require(len(pictures) == len(titles), "two colourings give one picture")
     for control in view.locator(".buttons button:not([data-save]), .options input:visible").all():
-        control.click()
-        settle(view.page)
+        control.dispatch_event("click")
+        view.evaluate("() => new Promise(requestAnimationFrame)")
     require(saved(view, "png").startswith(b"\x89PNG"), "the saved view is no PNG")
 
 
@@ -160,7 +160,7 @@ def check_bridge(page: Page) -> None:
     titles = set(page.locator("option").all_inner_texts())
     wanted = {"steel loss [%]", "crack width [mm]", "tension damage", "fatigue damage", "field rate [mm/a]"}
     require(wanted <= titles, f"the view lacks {wanted - titles}")
-    work_options(page.locator(".view"))
+    work_options(page.locator(".view"), wanted)
 
 
 def check_names(page: Page) -> None:
