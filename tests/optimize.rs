@@ -44,6 +44,8 @@ fn a_sweep_gives_the_trade_off_up_to_where_it_is_infeasible() {
             case["constraints"][0]["active"] == true && life >= case["values"]["required"].as_f64().unwrap() - 1e-4
         );
     }
+    // The cases share their runs, but each judges them by its own bound.
+    assert!(!json.to_string().contains("meets the constraints and is better"), "{json:#}");
     assert!(json["sweep"][2]["status"] == "infeasible" && json["sweep"][2]["optimum"].is_null());
     assert_eq!(std::fs::read_dir(project.path("tie-optimum.out/runs")).unwrap().count(), 1);
 }

@@ -114,7 +114,17 @@ impl Bench<'_> {
             design: self.task.design(point),
         };
         let points: Vec<Point> = cases.iter().map(point).collect();
-        let samples = Runs::evaluate(self.runs.as_deref_mut(), self.task.trial, &points)?;
+        let mut samples = Runs::evaluate(self.runs.as_deref_mut(), self.task.trial, &points)?;
+        // A stored run may come from a problem with other bounds, so what needs no analysis is worked out anew.
+        for (sample, point) in samples.iter_mut().zip(&points) {
+            let formulas = self.task.trial.formulas(&point.normals, &point.design);
+            for (k, value) in formulas.into_iter().enumerate().filter(|(k, _)| !self.task.criteria[*k].needs_analysis) {
+                let output = &mut sample.outputs[self.task.output(k)];
+                if *output != Value::Unresolved {
+                    *output = if value.is_finite() { Value::Known(value) } else { Value::Unresolved };
+                }
+            }
+        }
         self.log.extend(samples.iter().map(|sample| (purpose, sample.clone())));
         Ok(samples)
     }
