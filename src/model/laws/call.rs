@@ -86,11 +86,12 @@ impl Law {
         if self.is_empirical && reader.system == System::Own {
             return Err(Diagnostic::new(span, format!("`{}` is empirical, and needs values with units", self.name)));
         }
-        let (mut numbers, mut profile, mut content) = (Vec::new(), None, None::<Kind>);
+        let (mut numbers, mut profile, mut contents) = (Vec::new(), None, Vec::<Kind>::new());
         for (mut key, ast) in self.assign(arguments, span)? {
             let Typed { node, kind } = compile(ast, reader)?;
             if is_content(key) && kind.dimension.is_some() {
-                key.dimension = content.get_or_insert_with(|| kind.clone()).dimension.unwrap_or(Dimension::NONE);
+                contents.push(kind.clone());
+                key.dimension = contents[0].dimension.unwrap_or(Dimension::NONE);
             }
             // As anywhere within an expression, only 0 goes without its unit.
             let strict = Kind { bare: kind.bare && key.dimension.durations() != 0.0, ..kind };
@@ -100,7 +101,9 @@ impl Law {
         }
         let inputs = Inputs::new((self.name, span), numbers, self.keys(), self.rules, reader.system)?;
         let call = Call { law: self, inputs, profile, span: span.clone() };
-        let kind = content.filter(|_| self.gives == Dimension::NONE).unwrap_or(Kind::of(self.gives));
+        reader.doubt_per_cent(&contents, span);
+        let kind =
+            contents.into_iter().next().filter(|_| self.gives == Dimension::NONE).unwrap_or(Kind::of(self.gives));
         if call.profile.is_some() || call.inputs.numbers.iter().any(|number| number.formula.constant().is_none()) {
             return Ok(Typed { node: Node::Leaf(Leaf::Law(Box::new(call))), kind });
         }

@@ -27,7 +27,8 @@ const KELVIN: Key = Key::new("temperature", "that of the concrete, in kelvin").o
 const TEMPERATURE: Key = KELVIN.usually(253.0, 323.0);
 const ACTIVATION: Key =
     Key::new("activation", "the energy of activation over the gas constant").of(Dimension::TEMPERATURE).or(4800.0);
-const REFERENCE: Key = TEMPERATURE.named("reference").or(293.0);
+const REFERENCE: Key =
+    Key { meaning: "the temperature at which the factor is 1", ..TEMPERATURE.named("reference") }.or(293.0);
 
 const OPTIONAL: &[&[Key]] = &[&[AGEING, REFERENCE_AGE, INITIAL], repairs::KEYS];
 

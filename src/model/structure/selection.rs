@@ -2,10 +2,10 @@
 
 use super::PART_NAMES;
 use crate::diagnostic::{Diagnostic, Result, Span, position, quoted};
-use crate::expr::Dimension;
+use crate::expr::{Comparison, Dimension, Node, Operator};
 use crate::mesh::{Element, Group, Label, Mesh};
 use crate::model::input::{Entry, Holds, Key, POINT, Table};
-use crate::model::values::{Evaluator, Number, Reader, Uses};
+use crate::model::values::{Evaluator, Formula, Number, Reader, Uses};
 
 pub const AT: Key = Key::new("at", "a point [x, y, z]").of(Dimension::LENGTH).holds(&POINT);
 pub const PART: Key =
@@ -84,6 +84,18 @@ pub fn find_groups<'a, T>(
 pub fn empty_group(name: &str, span: &Span) -> Diagnostic {
     let help = "in format 2.2, Mesh.SaveAll = 1 empties all groups; save without it, or in format 4.1";
     Diagnostic::new(span, format!("the group `{name}` has no elements")).help(help)
+}
+
+/// Collects the comparisons such as `x == span` that `or` joins. One that misses the mesh would drop a support unseen.
+fn alternative_places<'a>(condition: &'a Formula, places: &mut Vec<&'a Formula>) {
+    let Node::Chain(first, rest) = condition else { return };
+    let is_or = rest.iter().all(|(operator, _)| *operator == Operator::Or);
+    for term in rest.iter().map(|(_, term)| term).chain([&**first]) {
+        match term {
+            Node::Compare { comparison: Comparison::Equal, of_lengths: true, .. } if is_or => places.push(term),
+            _ => alternative_places(term, places),
+        }
+    }
 }
 
 pub struct Selection {
@@ -187,6 +199,8 @@ impl Selection {
         }
         // A condition in u or v passes over parts from files, unless the entry names them, which is an error.
         let is_for_patches = self.uses_uv() && self.parts.is_none() && groups.is_empty();
+        let mut unmet = Vec::new();
+        self.condition.iter().for_each(|condition| alternative_places(&condition.formula, &mut unmet));
         let sites = mesh.sites.iter().enumerate().map(|(index, site)| {
             let is_passed_over = is_for_patches && mesh.elements[site.element].is_meshed();
             if is_passed_over || !site.node.is_some_and(|node| grouped[node]) || !self.includes(site.part) {
@@ -194,9 +208,15 @@ impl Selection {
             }
             evaluator.enter_site(index);
             evaluator.count(copy);
+            evaluator.tolerant = true;
+            unmet.retain(|place| evaluator.compute(place) == Ok(0.0));
             self.holds(evaluator)
         });
         let sites: Result<_> = sites.collect();
+        if !unmet.is_empty() {
+            let doubt = || Diagnostic::new(&self.span, "one of the places that `or` joins here has no node");
+            evaluator.sample.doubts.note(&self.span, || doubt().help("choose `divisions` that put nodes there"));
+        }
         evaluator.enter_copy(copy.unwrap_or(1), [0.0; 2]);
         Ok(Choice { mesh, groups, sites: sites? })
     }

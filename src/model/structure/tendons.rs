@@ -27,8 +27,9 @@ const CURVE: Key = Key::new("curve", "[x, y, z] as expressions in u").of(LENGTH)
 const POINTS: Key = Key::new("points", "the anchorages and the deviators between them, each [x, y, z]")
     .of(LENGTH)
     .holds(&Holds::List(&POINT));
-const FORCE: Key = Key::new("force", "the force at the jack").of(Dimension::FORCE).not_negative();
-const STRESS: Key = Key::new("stress", "the stress at the jack").of(Dimension::STRESS).not_negative().usually(1e7, 3e9);
+const FORCE: Key = Key::new("force", "the force at the jack, or in the bed").of(Dimension::FORCE).not_negative();
+const STRESS: Key =
+    Key::new("stress", "the stress at the jack, or in the bed").of(Dimension::STRESS).not_negative().usually(1e7, 3e9);
 const JACK: Key =
     Key::new("jack", "the end from which it is stressed").holds(&Holds::Word(|| words(&JACKS))).otherwise("`start`");
 const FRICTION: Key = Key::new("friction", "the coefficient of friction in the duct").between(0.0, 1.0).or(0.0);

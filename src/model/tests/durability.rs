@@ -72,6 +72,7 @@ fn what_may_be_a_slip_is_warned_of() {
         (lumped, "several bars count as one"),
         (entries("SALT surface = 1\ncell = '30 mm'"), "within two cells"),
         (entries("SALT surface = 1\nwhere = 'x <= 1 m'\nRUST "), "which therefore stay sound"),
+        (entries("SALT surface = '200 %'"), "some of these contents are in %"),
         (entries("RUST pitting = 20"), "`pitting` is 20, outside the range of corrosion"),
         (entries("[[interventions]]\ntype = 'coating'\nage = '5 a'"), "this repair has no effect"),
     ] {

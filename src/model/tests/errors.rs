@@ -151,6 +151,8 @@ fn likely_slips_are_warned_of() {
             "taken in Pa, not in MPa",
         ),
         ("", "[[loads]]\ncase = 'dead'\nself_weight = true", "no stage applies the load case `dead`"),
+        ("", "[[supports]]\nwhere = 'x == 0 or x == 2.123 m'\nfix = ['uz']", "that `or` joins here has no node"),
+        ("", "[outputs]\nonset = 'chloride_onset(40 mm, 0.6 %, 2, 1e-12 m^2/s)'", "some of these contents are in %"),
         ("", &post("2.001"), "miss each other by 0.001"),
         ("", &post("2.2"), "`post` touches part `beam` at (2.2, 0, 0), but is not joined"),
     ] {

@@ -297,4 +297,14 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+
+    /// Chloride contents are often written in per cent without the sign, so a mixture is likely a slip.
+    pub fn doubt_per_cent(&self, kinds: &[Kind], span: &Span) {
+        let pure = || kinds.iter().filter(|kind| kind.dimension == Some(Dimension::NONE));
+        if pure().any(|kind| kind.bare) && pure().any(|kind| kind.unit.as_ref().is_some_and(|unit| unit.size != 1.0)) {
+            let doubt =
+                Diagnostic::new(span, "some of these contents are in % and some are not, so that 1 means 100 %");
+            self.warn(doubt.help("write all of them with %, or none"));
+        }
+    }
 }

@@ -145,6 +145,8 @@ impl IngressPlan {
         let entries: Vec<_> =
             [table.require(CRITICAL)?].iter().chain(&surfaces).copied().chain(table.get(INITIAL)).collect();
         let (contents, kind) = reader.alike(&entries, Uses::ELEMENT)?;
+        let kinds = entries.iter().map(|entry| Ok(reader.typed(*entry, Uses::ELEMENT)?.kind));
+        reader.doubt_per_cent(&kinds.collect::<Result<Vec<_>>>()?, &entries[0].span());
         let ages = table.get(DRAW).map_or(Ok(Vec::new()), |ages| ages.one_or_more())?;
         let draw =
             ages.into_iter().map(|age| Ok(reader.constant(age)? / reader.system.year())).collect::<Result<_>>()?;
