@@ -108,3 +108,8 @@ pub fn position(point: [f64; 3]) -> String {
     let [x, y, z] = point.map(|value| figure(if value.abs() < noise { 0.0 } else { value }));
     format!("({x}, {y}, {z})")
 }
+
+/// "1 error", "2 errors"
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

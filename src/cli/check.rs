@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::setup::refuse_study_folder;
 use super::{Common, Failure, Status, announce, block, note, origin, print};
-use crate::diagnostic::{Diagnostic, figure, position};
+use crate::diagnostic::{Diagnostic, counted, figure, position};
 use crate::model::{Function, Model, Overview, Review, Source};
 use crate::output::{Folder, Origin};
 
@@ -78,15 +78,13 @@ fn json(source: &Source, review: &Review) -> Json {
     json
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 fn summary(review: &Review) -> String {
     let mut blocks = review.model.as_ref().map_or(Vec::new(), |(model, overview)| describe(model, overview));
     let (errors, warnings) = (review.errors.len(), review.warnings.len());
     let mut verdict = match review.is_partial {
-        true => format!("{}. What rests on them is checked once they are mended.", counted(errors, "error")),
+        true => {
+            format!("{}. What rests on an entry at fault is checked once that is mended.", counted(errors, "error"))
+        }
         false => format!("{}, {}.", counted(errors, "error"), counted(warnings, "warning")),
     };
     if errors.max(warnings) > MOST_SHOWN {

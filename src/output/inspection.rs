@@ -5,15 +5,11 @@ use serde_json::{Map, Value as Json, json};
 use super::number::{labelled, rounded};
 use super::reliability::{chance, listed};
 use super::tables::{NONE, Table};
-use crate::diagnostic::figure;
+use crate::diagnostic::{counted, figure};
 use crate::model::{Model, Survey};
 use crate::reliability::{InspectionPlan, Mapped};
 
 const MAPS_VERSION: u32 = 1;
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// Of a CSV file. Empty unless it is finite.
 pub fn cell(number: f64) -> String {

@@ -7,7 +7,7 @@ use super::number::{labelled, with_unit};
 use super::tables::{NONE, Table};
 use super::terminal::{aligned, wrapped};
 use super::{Origin, PROGRAM_VERSION};
-use crate::diagnostic::figure;
+use crate::diagnostic::{counted, figure};
 use crate::model::{Condition, Constraint, Criterion, Input, InputKind, Problem, Signature, Value};
 use crate::optimize::{Checked, Optimum, Pair, Standing, Verdict};
 use crate::stats::CONFIDENCE;
@@ -138,7 +138,7 @@ impl Optimised<'_> {
             Some(budget) => format!(
                 "{} finite-element analyses in {}, of a budget of {budget} (seed {})",
                 self.optimum.runs.len(),
-                super::inspection::counted(self.optimum.rounds.len(), "round"),
+                counted(self.optimum.rounds.len(), "round"),
                 self.seed
             ),
             None => format!("Searched on the formulas themselves (seed {})", self.seed),

@@ -7,7 +7,7 @@ use super::number::{labelled, rounded};
 use super::tables::{NONE, Table};
 use super::terminal::{aligned, wrapped};
 use super::{Origin, PROGRAM_VERSION};
-use crate::diagnostic::figure;
+use crate::diagnostic::{counted, figure};
 use crate::model::{Function, Index, Model, Target};
 use crate::reliability::{Answer, AtAge, Crossing, Curve, Design, Estimate, Options, Reference, Verdict, beta};
 
@@ -188,7 +188,7 @@ impl Assessed<'_> {
     /// Which observations count: as a word, and as a sentence.
     pub(super) fn data(&self) -> (&'static str, Option<String>) {
         let assessment = &self.model.assessment;
-        let count = inspection::counted(assessment.observations.len(), "observation");
+        let count = counted(assessment.observations.len(), "observation");
         match assessment.reliability.as_ref().is_some_and(|settings| settings.looks_back) {
             _ if assessment.observations.is_empty() => ("none", None),
             _ if self.options.prior => ("none", Some(format!("Prior: without the {count}."))),

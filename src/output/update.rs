@@ -3,12 +3,12 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::Origin;
-use super::inspection::{self, cell, counted};
+use super::inspection::{self, cell};
 use super::number::{labelled, resolving, rounded};
 use super::reliability::heading_json;
 use super::tables::{NONE, Table};
 use super::terminal::{aligned, wrapped};
-use crate::diagnostic::figure;
+use crate::diagnostic::{counted, figure};
 use crate::model::{Function, Model};
 use crate::reliability::{FRACTILES, Marginal, Options, Update};
 

@@ -230,13 +230,18 @@ impl Work<'_> {
     }
 
     fn accept(&mut self, found: Vec<(usize, Outcome)>, effort: &Effort, floor: f64) {
+        // Whoever fixes the number of samples expects to miss `cov`, but not by far.
+        let is_fixed = self.job.options.samples.is_some();
+        let (least, remedy) = if is_fixed { (6.0, "More --samples") } else { (1.2, "A larger `budget`") };
         let misses = |(case, outcome): &&(usize, Outcome)| {
             outcome.probability.pf() < 0.5
-                && (1.2..f64::INFINITY).contains(&outcome.shortfall(&self.cases[*case], effort.cov, floor))
+                && (least..f64::INFINITY).contains(&outcome.shortfall(&self.cases[*case], effort.cov, floor))
         };
-        if let Some((case, _)) = found.iter().rfind(misses).filter(|_| self.job.options.samples.is_none()) {
+        if let Some((case, _)) = found.iter().rfind(misses) {
             let (cov, age) = (figure(effort.cov), figure(self.cases[*case].age));
-            self.job.warn(format!("The budget ran out before the error reached `cov` = {cov}, as at {age} a. A larger `budget` would lower it."));
+            self.job.warn(format!(
+                "The budget ran out before the error reached `cov` = {cov}, as at {age} a. {remedy} would lower it."
+            ));
         }
         for (case, outcome) in found {
             self.outcomes[case].get_or_insert(outcome);
@@ -303,7 +308,10 @@ impl Work<'_> {
             let is_sought = !self.inputs.is_empty()
                 && self.designs[index].is_none()
                 && self.question.dimensions()[1] <= MOST_SEARCHED;
-            match is_sought.then(|| Linearised::find(engine, &case.condition, care, self.key)).transpose()?.flatten() {
+            let found = is_sought.then(|| Linearised::find(engine, &case.condition, care, self.key)).transpose()?;
+            // A surrogate's point may be far from where the analyses fail, as when a field's weakest spot decides.
+            let is_near = |found: &Linearised| (found.beta() - outcome.probability.beta()).abs() < 1.0;
+            match found.flatten().filter(|found| matches!(engine.source, Source::Analyses(_)) || is_near(found)) {
                 Some(found) => self.describe(engine, index, &found)?,
                 None => self.doubt(case, &start),
             }

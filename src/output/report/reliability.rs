@@ -14,14 +14,27 @@ use crate::reliability::{AtAge, Curve, Estimate, InspectionPlan, beta};
 
 /// Indices beyond this say nothing more, and would flatten the rest of a curve.
 const HIGHEST: f64 = 9.0;
+/// So would a wider interval.
+const WIDEST: f64 = 2.0;
 const MOST_BARS: usize = 10;
 
 pub fn page(origin: &Origin, assessed: &Assessed) -> String {
     let (mut page, answer) = (Page::new(origin, "Reliability"), &assessed.answer);
-    page.cards(answer.curves.iter().flat_map(|curve| cards(curve, answer.curves.len() > 1)));
+    match &answer.plan {
+        Some(plan) => {
+            page.cards([("planned inspections".into(), plan.dates.len().to_string())]);
+            page.strong(&plan_text(plan));
+        }
+        None => page.cards(answer.curves.iter().flat_map(|curve| cards(curve, answer.curves.len() > 1))),
+    }
     answer.curves.first().and_then(Assessed::judgement).into_iter().for_each(|judgement| page.strong(&judgement));
     assessed.data().1.into_iter().for_each(|data| page.paragraph(&data));
     page.warnings(&[&assessed.warnings[..], &origin.warnings].concat());
+    if let Some(plan) = &answer.plan {
+        page.heading("Inspection plan");
+        page.grid(vec![plan_chart(plan)]);
+        page.paragraph("All other figures are without the planned inspections.");
+    }
     for (k, curve) in answer.curves.iter().enumerate() {
         page.heading(&format!("{}: {}", curve.name, curve.failure));
         Assessed::judgement(curve).filter(|_| k > 0).into_iter().for_each(|judgement| page.strong(&judgement));
@@ -42,11 +55,6 @@ pub fn page(origin: &Origin, assessed: &Assessed) -> String {
             page.push(table(&rows));
         }
     }
-    if let Some(plan) = &answer.plan {
-        page.heading("Inspection plan");
-        page.strong(&plan_text(plan));
-        page.grid(vec![plan_chart(plan)]);
-    }
     if let Some(grades) = &assessed.model.assessment.grades {
         page.heading("Condition grades");
         let line = |k: usize| answer.grades.iter().map(|(year, shares)| [*year as f64, shares[k]]).collect();
@@ -61,6 +69,9 @@ pub fn page(origin: &Origin, assessed: &Assessed) -> String {
         ]);
         page.push(table(&grades_table(assessed.model, &answer.grades)));
     }
+    if !answer.maps.is_empty() && !assessed.prior.is_empty() {
+        page.paragraph("The maps count all observations at every age, later ones included.");
+    }
     inspection::maps_and_surveys(&mut page, assessed.model, &answer.maps);
     inspection::model_unless_mapped(&mut page, origin, &answer.maps);
     page.finish()
@@ -74,7 +85,9 @@ fn cards(curve: &Curve, is_one_of_many: bool) -> Vec<(String, String)> {
     let Some(last) = curve.results.iter().max_by(|a, b| a.time.total_cmp(&b.time)) else { return Vec::new() };
     let age = at_age(last);
     let beta = Some(index(&last.probability)).filter(|beta| beta != NONE).map(|beta| (format!("β{age}"), beta));
-    let figures = beta.into_iter().chain([(format!("probability{age}"), chance(last.probability.pf()))]);
+    let [low, high] = last.probability.interval.map(|end| chance(end.lower));
+    let interval = if low == high { String::new() } else { format!(" ({low} to {high})") };
+    let figures = beta.into_iter().chain([(format!("probability{age}{interval}"), chance(last.probability.pf()))]);
     if is_one_of_many {
         return figures.take(1).map(|(label, figure)| (format!("{}, {label}", curve.name), figure)).collect();
     }
@@ -103,7 +116,8 @@ impl Line {
             results.iter().filter_map(|result| Some((result.time, estimate(result)?))).collect();
         known.retain(|(_, own)| own.beta().abs() < HIGHEST);
         known.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let end = |own: &Estimate, k: usize| height(beta(own.interval[k]).clamp(own.beta() - 2.0, own.beta() + 2.0));
+        let end =
+            |own: &Estimate, k: usize| height(beta(own.interval[k]).clamp(own.beta() - WIDEST, own.beta() + WIDEST));
         Self {
             name: name.into(),
             points: known.iter().map(|(time, own)| [*time, height(own.beta())]).collect(),
@@ -141,7 +155,8 @@ fn charts(compared: &[(&str, &Curve)]) -> Vec<String> {
             true => format!(" Indices beyond ±{HIGHEST} are left out."),
             false => String::new(),
         };
-        (lines[0].points.len() > 1).then(|| plot.figure(&format!("{what}, with its 95 % interval.{rest}")))
+        (lines[0].points.len() > 1)
+            .then(|| plot.figure(&format!("{what}, with its 95 % interval, cut at ±{WIDEST}.{rest}")))
     };
     let differs =
         main.results.iter().any(|result| result.cumulative.is_some_and(|own| own.pf() != result.probability.pf()));
