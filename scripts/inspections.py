@@ -134,20 +134,26 @@ def deck(program: Path) -> Iterator[Line]:
     for column, (crack, law) in enumerate(CRACKS.items()):
         for label, settings, age, references in DECK:
             given: dict[str, Any] = settings | law
-            (result,) = ask(program, "reliability", text_of("orthotropic-hot-spots", age), **given)["results"]
+            # This case is costly, and the default method's search for further regions takes longer still.
+            method = ["--method=importance"] if (crack, label) == ("plate", "all inspected") else []
+            (result,) = ask(program, "reliability", text_of("orthotropic-hot-spots", age), *method, **given)["results"]
             yield f"{label}, {crack}", result["pf"], result["pf"] * result["cov"], references[column], 0
 
 
 def excess(program: Path, case: str, age: int, law: dict[str, object]) -> tuple[float, float]:
     """The logarithm of the probability with the data over that without, and its standard error."""
     if case.startswith("sized"):
-        text, law = text_of("orthotropic-hot-spots", age), law | {"spots": 1, "sized": 1}
+        prior = posterior = text_of("orthotropic-hot-spots", age)
+        law = law | {"spots": 1, "sized": 1}
     else:
+        # Only the update takes the fitted stress range. The prior is that of the other tables.
         stress = 'S = { distribution = "lognormal", mean = "13 MPa", sd = "3.84 MPa" }'
-        text = re.sub("(?m)^S = .*", stress, text_of("orthotropic-deck", age).split("# By alternating")[0])
-        text += GAUGES.format(age)
-    text = text.replace("[reliability]", "[reliability]\ncov = 0.02")
-    after, before = (ask(program, "reliability", text, *flag, **law)["results"][0] for flag in ([], ["--prior"]))
+        prior = text_of("orthotropic-deck", age).split("# By alternating")[0]
+        posterior = re.sub("(?m)^S = .*", stress, prior) + GAUGES.format(age)
+    after, before = (
+        ask(program, "reliability", text.replace("[reliability]", "[reliability]\ncov = 0.02"), *flag, **law)["results"][0]
+        for text, flag in ((posterior, []), (prior, ["--prior"]))
+    )
     return math.log(after["pf"] / before["pf"]), math.hypot(after["cov"], before["cov"])
 
 
