@@ -218,9 +218,9 @@ fn a_law_that_only_some_analyses_use_outside_its_range_is_warned_of() {
 
 #[test]
 fn too_few_samples_for_a_probability_are_warned_of() {
-    // About 1 sample in 100 fails, so 300 of them leave an error of more than half.
+    // About 1 sample in 100 fails, so 600 of them leave an error of about 40 %.
     let project = Project::new(&format!("{MARGIN}[reliability]\nfailure = 'load > 263 kN'\n"));
     let said = |samples| run(&project, "reliability", &["--method=monte-carlo", samples], 0)["warnings"].to_string();
-    assert_says(&said("--samples=300"), &["More --samples"]);
+    assert_says(&said("--samples=600"), &["More --samples"]);
     assert_eq!(said("--samples=20000"), "[]");
 }
