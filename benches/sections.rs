@@ -120,6 +120,11 @@ type Flags = [bool; LANES];
 impl Simd for Counting<'_> {
     type Numbers = Numbers;
     type Flags = Flags;
+    type Single = Self;
+
+    fn single(self) -> Self {
+        self
+    }
 
     pass_on! {
         0 splat(value: f64) -> Numbers;

@@ -87,15 +87,18 @@ impl Survey {
                 system.present[element] && (1..corners(element).len()).contains(&beyond)
             };
             let (mut cut, mut looked) = (vec![start], 0);
-            while let Some(&element) = cut.get(looked).filter(|&&element| is_through(element)) {
+            while let Some(&element) = cut.get(looked) {
                 for &neighbour in corners(element).iter().flat_map(|&node| &layout.shells_at[node]) {
-                    if is_cut(neighbour) && !cut.contains(&neighbour) {
+                    if !cut.contains(&neighbour) && is_cut(neighbour) {
+                        if !is_through(neighbour) {
+                            return false;
+                        }
                         cut.push(neighbour);
                     }
                 }
                 looked += 1;
             }
-            looked == cut.len()
+            true
         };
         is_through(start)
             && [0.0, std::f64::consts::FRAC_PI_2].into_iter().any(|turn| severs(shell.first_direction + turn))

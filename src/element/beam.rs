@@ -153,7 +153,7 @@ impl Beam {
         trial: &mut State,
         work: &mut Workspace,
     ) {
-        if request.large_rotations && request.columns.is_empty() && (self.is_flat || self.is_truss) {
+        if request.large_rotations && request.freedoms == 0 && (self.is_flat || self.is_truss) {
             return isa.run(InPlane { beam: self, request, converged, trial, work });
         }
         let moved = request.large_rotations.then(|| self.follow(request, work));
@@ -265,12 +265,12 @@ impl Kernel for Evaluation<'_> {
     fn run<S: Simd>(self, simd: S) {
         let Self { beam, moved, request, converged, trial, work } = self;
         work.place(simd, &beam.rest, moved, request);
-        let q = work.amounts(simd, &beam.modes, request, trial);
+        let q = work.amounts(simd, &beam.modes, request);
         let Resistance { forces, rates, tangent } = beam.resist(simd, &q, request, converged, trial);
         let (length, weight) = (beam.length, 0.5 * beam.length);
         let uncoupled = [beam.section.torsional_stiffness / length; MODES];
         let mut response = ModalResponse { forces, coupled: [[0.0; COUPLED]; COUPLED], uncoupled };
-        if !request.columns.is_empty() {
+        if request.freedoms != 0 {
             for i in 0..COUPLED {
                 let stress_rate = crate::section::times(&tangent, &rates[i]);
                 for (j, rate) in rates[..=i].iter().enumerate() {
@@ -279,7 +279,7 @@ impl Kernel for Evaluation<'_> {
                 }
             }
         }
-        response.record(request, trial);
+        response.record(&q, request, trial);
         if request.large_rotations {
             let geometric = BOWING * response.forces[0] * length;
             for k in 2..COUPLED {

@@ -13,8 +13,23 @@ use crate::simd::{LANES, Lanes, Pack, Simd};
 /// A number for each freedom of an element: x, y and z of every lane.
 pub type Row = [Pack; 3];
 
-/// By columns.
-pub type Tangent = [Row; FREEDOMS];
+/// By columns, of which only the part on and below the diagonal is valid.
+#[derive(Clone, Debug, Default)]
+pub struct Tangent([Row; FREEDOMS]);
+
+impl Tangent {
+    /// Freedoms count as `8 * direction + lane`.
+    #[inline(always)]
+    pub fn entry(&self, row: usize, column: usize) -> f64 {
+        self.below(row.max(column), row.min(column))
+    }
+
+    /// The same where the row's direction is not before the column's.
+    #[inline(always)]
+    pub fn below(&self, row: usize, column: usize) -> f64 {
+        self.0[column][row / LANES].0[row % LANES]
+    }
+}
 
 pub const ZERO_ROW: Row = [Pack::ZERO; 3];
 const FREEDOMS: usize = 3 * LANES;
@@ -41,7 +56,7 @@ pub fn lane(row: &Row, lane: usize) -> Vec3 {
 pub struct Workspace {
     /// Nodal forces and moments.
     pub force: Row,
-    /// Only the columns that were asked for are valid.
+    /// Valid for the freedoms that were asked for.
     pub tangent: Tangent,
     /// Displacements and rotations within the element's frame.
     local: Row,
@@ -102,6 +117,13 @@ pub struct Moved<const NODES: usize> {
 fn splat<S: Simd>(simd: S, matrix: &Matrix3<f64>, column: usize) -> [Lanes<S>; 3] {
     let [x, y, z] = matrix.data.0[column];
     [Lanes::splat(simd, x), Lanes::splat(simd, y), Lanes::splat(simd, z)]
+}
+
+/// 1 in the lanes that are directions in space, which a beam's inner freedom is not.
+#[inline(always)]
+fn spatial<S: Simd>(simd: S, request: &Request) -> Lanes<S> {
+    const OF_BEAM: Pack = Pack([1.0, 1.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0]);
+    if request.poses.len() == 2 { OF_BEAM.load(simd) } else { Lanes::splat(simd, 1.0) }
 }
 
 /// Puts a vector into one lane.
@@ -165,10 +187,12 @@ impl Workspace {
                 turn(rest, request.poses, &mut axes, &mut local);
             }
         } else {
-            for (k, pose) in request.poses.iter().enumerate() {
-                insert(&mut global, k, (pose.displacement - request.poses[0].displacement).as_ref());
-                insert(&mut global, TURN + k, pose.spin.as_ref());
+            let (poses, mut motions) = (&request.poses[..NODES], ZERO_ROW);
+            for (k, pose) in poses.iter().enumerate() {
+                set_lane(&mut motions, k, pose.displacement - poses[0].displacement);
+                set_lane(&mut motions, TURN + k, pose.spin);
             }
+            global = load(simd, &motions);
             for (axis, local) in local.iter_mut().enumerate() {
                 *local = inner(&axes[axis], &global);
             }
@@ -196,24 +220,27 @@ impl Workspace {
         }
     }
 
-    /// The amount of each mode that causes stress, which is also noted in the trial state.
+    /// The amount of each mode that causes stress.
     #[inline(always)]
     pub(super) fn amounts<S: Simd, const MODES: usize>(
         &self,
         simd: S,
         modes: &[Row; MODES],
         request: &Request,
-        trial: &mut State,
     ) -> [f64; MODES] {
         let local = load(simd, &self.local);
         let mut amounts = [0.0; MODES];
-        for (amount, mode) in amounts.iter_mut().zip(modes) {
-            *amount = dot(&local, mode).sum();
+        for (amounts, [a, b, c, d]) in amounts.as_chunks_mut().0.iter_mut().zip(modes.as_chunks().0) {
+            *amounts = Lanes::sums(&[dot(&local, a), dot(&local, b), dot(&local, c), dot(&local, d)]);
         }
-        for (amount, offset) in amounts.iter_mut().zip(request.offset.into_iter().flatten()) {
-            *amount -= offset;
+        for k in MODES / 4 * 4..MODES {
+            amounts[k] = dot(&local, &modes[k]).sum();
         }
-        trial.amounts[..MODES].copy_from_slice(&amounts);
+        if let Some(offset) = request.offset {
+            for k in 0..MODES {
+                amounts[k] -= offset[k];
+            }
+        }
         amounts
     }
 
@@ -238,6 +265,13 @@ impl Workspace {
         if large { self.project(simd, row, spatial) } else { row }
     }
 
+    /// The nodal forces from those of the modes.
+    #[inline(always)]
+    pub(super) fn set_forces<S: Simd>(&mut self, simd: S, request: &Request, modes: &[Row], forces: &[f64]) {
+        let force = combine(simd, modes, forces);
+        self.force = store(&self.globalise(simd, &force, spatial(simd, request), request.large_rotations));
+    }
+
     /// Nodal forces and tangent from those of the modes.
     #[inline(always)]
     pub(super) fn finish<S: Simd, const MODES: usize, const COUPLED: usize>(
@@ -247,19 +281,12 @@ impl Workspace {
         modes: &[Row; MODES],
         response: &ModalResponse<MODES, COUPLED>,
     ) {
-        let zero = Lanes::splat(simd, 0.0);
-        let mut spatial = Pack::splat(1.0);
-        if request.poses.len() == 2 {
-            spatial.0[INNER] = 0.0;
-        }
-        let spatial = spatial.load(simd);
-        let force = combine(simd, modes, &response.forces);
-        let force = self.globalise(simd, &force, spatial, request.large_rotations);
-        self.force = store(&force);
-        if request.columns.is_empty() {
+        self.set_forces(simd, request, modes, &response.forces);
+        if request.freedoms == 0 {
             return;
         }
 
+        let (zero, spatial, force) = (Lanes::splat(simd, 0.0), spatial(simd, request), load(simd, &self.force));
         for (k, mode) in modes.iter().enumerate() {
             self.left[k] = store(&self.globalise(simd, &load(simd, mode), spatial, request.large_rotations));
         }
@@ -284,21 +311,37 @@ impl Workspace {
             self.carry(arms, rows);
         }
 
-        // Two columns at a time keep enough independent sums in flight.
-        for pair in request.columns.chunks(2) {
-            let columns = [usize::from(pair[0]) % FREEDOMS, usize::from(pair[pair.len() - 1]) % FREEDOMS];
-            let mut sums = [[zero; 3]; 2];
-            for (left, right) in self.left[..rows].iter().zip(&self.right) {
-                let left = load(simd, left);
-                for (sum, column) in sums.iter_mut().zip(columns) {
-                    let factor = right[column / LANES].0[column % LANES];
-                    for axis in 0..3 {
-                        sum[axis] = left[axis].mul_add(factor, sum[axis]);
-                    }
-                }
+        for direction in 0..3 {
+            for axis in direction..3 {
+                self.sum_products::<S, 0>(simd, request, rows, direction, axis);
+                self.sum_products::<S, TURN>(simd, request, rows, direction, axis);
             }
-            self.tangent[columns[0]] = store(&sums[0]);
-            self.tangent[columns[1]] = store(&sums[1]);
+        }
+    }
+
+    /// One pack of four columns of the tangent, which keeps enough independent sums in flight.
+    #[inline(always)]
+    fn sum_products<S: Simd, const FIRST: usize>(
+        &mut self,
+        simd: S,
+        request: &Request,
+        rows: usize,
+        direction: usize,
+        axis: usize,
+    ) {
+        let first = LANES * direction + FIRST;
+        if request.freedoms >> first & 0b1111 == 0 {
+            return;
+        }
+        let mut sums = [Lanes::splat(simd, 0.0); TURN];
+        for (left, right) in self.left[..rows].iter().zip(&self.right) {
+            let left = left[axis].load(simd);
+            for (k, sum) in sums.iter_mut().enumerate() {
+                *sum = left.mul_add(right[direction].0[FIRST + k], *sum);
+            }
+        }
+        for (k, sum) in sums.into_iter().enumerate() {
+            self.tangent.0[first + k][axis] = sum.pack();
         }
     }
 
@@ -371,9 +414,10 @@ impl<const MODES: usize, const COUPLED: usize> ModalResponse<MODES, COUPLED> {
         response
     }
 
-    /// Notes the forces in the trial state, and makes way for those that the request gives.
+    /// Notes the amounts and the forces in the trial state, and makes way for those that the request gives.
     #[inline(always)]
-    pub fn record(&mut self, request: &Request, trial: &mut State) {
+    pub fn record(&mut self, amounts: &[f64; MODES], request: &Request, trial: &mut State) {
+        trial.amounts[..MODES].copy_from_slice(amounts);
         trial.forces[..MODES].copy_from_slice(&self.forces);
         if let Some(forces) = request.forces {
             self.forces.copy_from_slice(&forces[..MODES]);

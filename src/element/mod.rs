@@ -77,8 +77,10 @@ pub struct Request<'a> {
     pub inner: f64,
     pub large_rotations: bool,
     pub loading: Loading,
-    /// The freedoms, as `8 * direction + lane`, whose columns of the tangent are wanted.
-    pub columns: &'a [u8],
+    /// Whether only the nodal forces are wanted, and single precision will do for a shell's concrete.
+    pub is_estimate: bool,
+    /// A bit at `8 * direction + lane` for each freedom whose part of the tangent is wanted.
+    pub freedoms: u32,
     /// For nodes that rigid links carry: the arms from the nodes whose freedoms the tangent is to refer to.
     pub arms: Option<&'a [Vec3]>,
     /// The deformation that causes no stress: that in which the element was built, and that of temperature.
@@ -107,6 +109,11 @@ impl Element {
             Self::Shell(shell) => shell.respond(isa, request, converged, trial, workspace),
             Self::Beam(beam) => beam.respond(isa, request, converged, trial, workspace),
         }
+    }
+
+    /// Whether an estimate of its forces differs from the exact ones.
+    pub fn estimates_forces(&self) -> bool {
+        matches!(self, Self::Shell(shell) if shell.section.has_concrete())
     }
 
     pub fn virgin(&self) -> State {

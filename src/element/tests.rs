@@ -56,6 +56,20 @@ fn evaluate(isa: Isa, element: &Element, poses: &[Pose], inner: f64, large_rotat
     respond(isa, element, poses, inner, large_rotations, true).0
 }
 
+fn request<'a>(poses: &'a [&'a Pose], large_rotations: bool, complete: bool) -> Request<'a> {
+    Request {
+        poses,
+        inner: 0.0,
+        large_rotations,
+        loading: Loading { flow: Flow::Free, prestrain: 0.0, complete },
+        is_estimate: false,
+        freedoms: if complete { u32::MAX } else { 0 },
+        arms: None,
+        offset: None,
+        forces: None,
+    }
+}
+
 fn respond(
     isa: Isa,
     element: &Element,
@@ -64,16 +78,8 @@ fn respond(
     large_rotations: bool,
     complete: bool,
 ) -> (Box<Workspace>, State) {
-    let request = Request {
-        poses: &poses.iter().collect::<Vec<_>>(),
-        inner,
-        large_rotations,
-        loading: Loading { flow: Flow::Free, prestrain: 0.0, complete },
-        columns: &(0..24 * u8::from(complete)).collect::<Vec<_>>(),
-        arms: None,
-        offset: None,
-        forces: None,
-    };
+    let poses: Vec<_> = poses.iter().collect();
+    let request = Request { inner, ..request(&poses, large_rotations, complete) };
     let (mut workspace, mut trial) = (Box::default(), element.virgin());
     element.respond(isa, &request, &element.virgin(), &mut trial, &mut workspace);
     (workspace, trial)
@@ -154,7 +160,7 @@ fn tangent_matches_finite_differences_when_turned_and_cracked() {
             let freedoms: Vec<usize> = (0..24).filter(|&k| k % TURN < nodes.len() || k == INNER).collect();
             let expected = differences(&element, &poses, &freedoms);
             let tangent = evaluate(Isa::widest(), &element, &poses, 0.0, true).tangent;
-            let entry = |i: usize, j: usize| tangent[freedoms[j]][freedoms[i] / LANES].0[freedoms[i] % LANES];
+            let entry = |i: usize, j: usize| tangent.entry(freedoms[i], freedoms[j]);
             let error = (nalgebra::DMatrix::from_fn(freedoms.len(), freedoms.len(), entry) - &expected).amax();
             assert!(error < tolerance * expected.amax(), "{error} of {}", expected.amax());
         }
@@ -167,12 +173,37 @@ fn every_instruction_set_gives_the_same_forces_and_tangent() {
         let poses = deformed(&nodes, 4e-3, Vec3::new(0.1, 0.2, 0.3));
         let numbers = |isa: Isa| {
             let work = evaluate(isa, &element, &poses, 1e-4, true);
-            work.tangent.iter().chain([&work.force]).flatten().flat_map(|pack| pack.0).collect::<Vec<_>>()
+            let tangent = (0..24 * 24).map(|k| work.tangent.entry(k / 24, k % 24));
+            tangent.chain(work.force.iter().flat_map(|pack| pack.0)).collect::<Vec<_>>()
         };
         for isa in Isa::available() {
             let worst =
                 numbers(isa).iter().zip(numbers(Isa::Portable)).fold(0.0, |most, (a, b)| (a - b).abs().max(most));
             assert!(worst < 1e-12 * CONCRETE.modulus, "{worst}");
+        }
+    }
+}
+
+#[test]
+fn estimates_in_one_position_settle_on_the_exact_forces() {
+    let turn = Vec3::new(0.1, 0.2, 0.3);
+    for (isa, (nodes, element)) in
+        Isa::available().flat_map(|isa| specimens(Material::Concrete(CONCRETE)).map(|s| (isa, s)))
+    {
+        // From virgin concrete to cracks, then on to crushing, back, and into the other sense.
+        for (before, now) in [(0.0, 4e-4), (4e-4, 8e-3), (8e-3, 3e-3), (3e-3, -2e-3)] {
+            let converged = respond(isa, &element, &deformed(&nodes, before, turn), 0.0, true, true).1;
+            let poses = deformed(&nodes, now, turn);
+            let poses: Vec<_> = poses.iter().collect();
+            let force = |is_estimate: bool, trial: &mut State| {
+                let (request, mut work) = (Request { is_estimate, ..request(&poses, true, false) }, Box::default());
+                element.respond(isa, &request, &converged, trial, &mut work);
+                nalgebra::DVector::from_iterator(24, work.force.iter().flat_map(|pack| pack.0))
+            };
+            let (exact, mut trial) = (force(false, &mut element.virgin()), element.virgin());
+            let errors = [(); 4].map(|()| (force(true, &mut trial) - &exact).norm() / exact.norm());
+            assert!(errors[0] < 1e-2 && errors[3] < 1e-5, "{errors:?}");
+            assert!((force(false, &mut trial) - &exact).norm() < 1e-8 * exact.norm());
         }
     }
 }

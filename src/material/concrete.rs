@@ -3,35 +3,42 @@
 use std::f64::consts::PI;
 
 use super::{Concrete, Flow, ON_ENVELOPE};
-use crate::simd::{Lanes, Mask, Pack, Simd};
+use crate::simd::{Constant, Lanes, Mask, Pack, Simd};
 
 #[derive(Clone, Debug)]
 pub struct ConcreteLaw {
     pub concrete: Concrete,
-    cracking_strain: f64,
+    /// The concrete's own, for the lanes.
+    fc: Constant,
+    ft: Constant,
+    strain_at_peak: Constant,
+    crushing_energy: Constant,
+    pub cracking_strain: Constant,
     /// Quotients that every point needs: fc / 3E, 1 / E, fc / εc, Gf / ft, and 2 / (π fc).
-    linear_shortening: f64,
+    linear_shortening: Constant,
     compliance: f64,
-    secant_to_peak: f64,
-    crack_opening: f64,
-    width_per_energy: f64,
+    secant_to_peak: Constant,
+    crack_opening: Constant,
+    width_per_energy: Constant,
+    /// The lateral strain for a unit of stress.
+    pub coupling: Constant,
     /// From the sum and the difference of two strains to the centre and radius of the uniaxial strains.
     pub circle: [f64; 2],
     /// The strain at which the bars beside this concrete yield. A crack has no tension left to add by then.
-    spent_strain: f64,
-    spent_slope: f64,
+    spent_strain: Constant,
+    spent_slope: Constant,
     /// Eci εc / fc, which shapes the curve up to the peak.
-    shape: f64,
+    shape: Constant,
     /// Energy per volume that the compression curve has dissipated or stored at its peak.
-    energy_at_peak: f64,
+    energy_at_peak: Constant,
     /// The shortest softening branches, for elements too long for their energy.
-    least_decay: f64,
-    least_width: f64,
+    least_decay: Constant,
+    least_width: Constant,
     /// The cube root of fc in MPa. Where the units are not SI, it is that of 30 MPa.
     pub brittleness: f64,
     /// The longest falling branches, in tension and in compression.
-    most_decay: f64,
-    most_width: f64,
+    most_decay: Constant,
+    most_width: Constant,
     /// The arguments from which the law was made.
     setting: [f64; 2],
 }
@@ -101,22 +108,29 @@ impl ConcreteLaw {
         let ratio = modulus * strain_at_peak / fc;
         Self {
             concrete,
-            cracking_strain,
-            linear_shortening: fc / (3.0 * modulus),
+            fc: Constant::new(fc),
+            ft: Constant::new(ft),
+            strain_at_peak: Constant::new(strain_at_peak),
+            crushing_energy: Constant::new(concrete.crushing_energy),
+            cracking_strain: Constant::new(cracking_strain),
+            linear_shortening: Constant::new(fc / (3.0 * modulus)),
             compliance: modulus.recip(),
-            secant_to_peak: fc / strain_at_peak,
-            crack_opening: concrete.fracture_energy / ft,
-            width_per_energy: 2.0 / (PI * fc),
+            secant_to_peak: Constant::new(fc / strain_at_peak),
+            crack_opening: Constant::new(concrete.fracture_energy / ft),
+            width_per_energy: Constant::new(2.0 / (PI * fc)),
+            coupling: Constant::new(concrete.poisson * modulus.recip()),
             circle: [0.5 / (1.0 - concrete.poisson), 0.5 / (1.0 + concrete.poisson)],
-            spent_strain,
-            spent_slope: ft / (spent_strain - cracking_strain),
-            shape: 0.5 / ratio - 1.0 + 1.5 * ratio,
-            energy_at_peak: 0.5 * fc * (strain_at_peak * (1.0 - plastic_share) + plastic_share * fc / modulus),
-            least_decay: cracking_strain * f64::max(0.1, 1.3 * poisson),
-            least_width: fc / modulus * f64::max(0.25, 0.85 * poisson),
+            spent_strain: Constant::new(spent_strain),
+            spent_slope: Constant::new(ft / (spent_strain - cracking_strain)),
+            shape: Constant::new(0.5 / ratio - 1.0 + 1.5 * ratio),
+            energy_at_peak: Constant::new(
+                0.5 * fc * (strain_at_peak * (1.0 - plastic_share) + plastic_share * fc / modulus),
+            ),
+            least_decay: Constant::new(cracking_strain * f64::max(0.1, 1.3 * poisson)),
+            least_width: Constant::new(fc / modulus * f64::max(0.25, 0.85 * poisson)),
             brittleness: if fc > 1e6 { 1e-6 * fc } else { 30.0 }.cbrt(),
-            most_decay: f64::INFINITY,
-            most_width: f64::INFINITY,
+            most_decay: Constant::new(f64::INFINITY),
+            most_width: Constant::new(f64::INFINITY),
             setting: [bar_reserve, poisson],
         }
     }
@@ -133,48 +147,42 @@ impl ConcreteLaw {
     /// For concrete whose cracks lie at least this far apart, however short its element is. That never makes its tension
     /// fall faster than it rose.
     pub fn cracking_over(self, length: f64) -> Self {
-        let decay = self.concrete.fracture_energy / (self.concrete.ft * length) - 0.5 * self.cracking_strain;
-        Self { most_decay: decay.max(self.cracking_strain), ..self }
+        let decay = self.concrete.fracture_energy / (self.concrete.ft * length) - 0.5 * self.cracking_strain.get();
+        Self { most_decay: Constant::new(decay.max(self.cracking_strain.get())), ..self }
     }
 
     /// For concrete that crushes over at least this length, however short its element is. That never makes it lose half
     /// its strength before 1.5 times the strain at its peak, which is about the codes' ultimate strain.
     pub fn crushing_over(self, length: f64) -> Self {
         let Concrete { fc, crushing_energy, strain_at_peak, .. } = self.concrete;
-        let width = (crushing_energy / length - self.energy_at_peak) * 2.0 / (PI * fc);
-        Self { most_width: width.max(0.5 * strain_at_peak), ..self }
-    }
-
-    /// The lateral strain for a unit of stress.
-    #[inline(always)]
-    pub fn coupling(&self) -> f64 {
-        self.concrete.poisson * self.compliance
+        let width = (crushing_energy / length - self.energy_at_peak.get()) * 2.0 / (PI * fc);
+        Self { most_width: Constant::new(width.max(0.5 * strain_at_peak)), ..self }
     }
 
     /// The strains between which virgin concrete is linear.
     pub fn linear_range(&self) -> [f64; 2] {
-        [-self.linear_shortening, self.cracking_strain]
+        [-self.linear_shortening.get(), self.cracking_strain.get()]
     }
 
     /// The longest crack bands that still dissipate their energy, in tension and in compression.
     pub fn longest_bands(&self) -> [f64; 2] {
         let Concrete { fc, ft, fracture_energy, crushing_energy, .. } = self.concrete;
         [
-            fracture_energy / (ft * (self.least_decay + 0.5 * self.cracking_strain)),
-            crushing_energy / (self.energy_at_peak + 0.5 * PI * fc * self.least_width),
+            fracture_energy / (ft * (self.least_decay.get() + 0.5 * self.cracking_strain.get())),
+            crushing_energy / (self.energy_at_peak.get() + 0.5 * PI * fc * self.least_width.get()),
         ]
     }
 
     /// A secant modulus in compression below this lies past the peak.
     pub fn secant_at_peak(&self) -> f64 {
-        self.concrete.fc.powi(2) / (2.0 * self.energy_at_peak)
+        self.concrete.fc.powi(2) / (2.0 * self.energy_at_peak.get())
     }
 
     #[inline(always)]
     pub fn softening<S: Simd>(&self, reciprocal_band: Lanes<S>) -> Softening<S> {
-        let crushing_energy = self.concrete.crushing_energy;
-        let decay = reciprocal_band.mul_add(self.crack_opening, -0.5 * self.cracking_strain);
-        let width = reciprocal_band.mul_add(crushing_energy, -self.energy_at_peak) * self.width_per_energy;
+        let decay = reciprocal_band
+            .mul_add(self.crack_opening, self.cracking_strain * Lanes::splat(reciprocal_band.simd(), -0.5));
+        let width = reciprocal_band.mul_add(self.crushing_energy, -self.energy_at_peak) * self.width_per_energy;
         Softening {
             decay_rate: 1.0 / decay.min(self.most_decay).max(self.least_decay),
             width: width.min(self.most_width).max(self.least_width),
@@ -191,7 +199,7 @@ impl ConcreteLaw {
         strength: Lanes<S>,
         flow: Flow,
     ) -> Response<S> {
-        let Concrete { fc, ft, strain_at_peak, .. } = self.concrete;
+        let Self { fc, ft, strain_at_peak, .. } = *self;
         let mut tangent = strain.gt(0.0).select(converged.tension, converged.compression);
         let mut stress = tangent * strain;
         let mut loading = strain.lt(strain);
@@ -214,15 +222,16 @@ impl ConcreteLaw {
         }
 
         let shortening = converged.plastic - strain;
-        let pressed = strain.lt(0.0) & shortening.gt(strength * -self.linear_range()[0]);
+        let pressed = strain.lt(0.0) & shortening.gt(strength * self.linear_shortening);
         if pressed.any() {
             let y = shortening / (strength * strain_at_peak);
             let rising = y.lt(1.0);
             let stretch = if y.gt(1.0).any() { strain_at_peak / softening.width } else { y };
             let z = (y - 1.0) * stretch;
-            let reciprocal = 1.0 / rising.select(y.max(0.0).mul_add(self.shape - 2.0, 1.0), z.mul_add(z, 1.0));
+            let bend = self.shape - Lanes::splat(y.simd(), 2.0);
+            let reciprocal = 1.0 / rising.select(y.max(0.0).mul_add(bend, 1.0), z.mul_add(z, 1.0));
             let share = rising.select((self.shape - y) * y, 1.0) * reciprocal;
-            let rate = rising.select(self.shape - 2.0 * y - share * (self.shape - 2.0), -2.0 * share * z * stretch);
+            let rate = rising.select(self.shape - 2.0 * y - share * bend, -2.0 * share * z * stretch);
             let envelope = share * strength * -fc;
             let crushing = pressed & envelope.gt(reach);
             stress = crushing.select(envelope, stress);

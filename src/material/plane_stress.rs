@@ -6,12 +6,13 @@
 
 use super::concrete::{self, ConcreteLaw, Softening};
 use super::{Concrete, Flow};
-use crate::simd::{Lanes, Mask, Pack, Simd};
+use crate::simd::{Lanes, Mask, Operand, Pack, Simd, SinglePack};
 
 /// The least strength of a strut between wide cracks, over fc.
 const WEAKEST_STRUT: f64 = 0.2;
-/// A correction below this share of the cracking strain is made along the tangent, which leaves about its square.
-const LAST_CORRECTION: f64 = 1e-4;
+/// A correction below this share of the cracking strain is made along the tangent, which leaves about its square: for
+/// exact stresses, and for estimates.
+const LAST_CORRECTION: [f64; 2] = [1e-4, 0.1];
 /// Nearly equal principal strains have no steady directions, and two histories would make the stress jump as these
 /// turn. So they share one while their half difference is below the first of these shares of their mean, and keep their
 /// own above the second.
@@ -28,6 +29,24 @@ pub struct History {
     pub directions: [concrete::History; 2],
     /// Compressive strength over fc.
     pub strength: [Pack; 2],
+}
+
+/// What a point's response depends on besides its strain.
+#[derive(Clone, Copy, Debug)]
+pub struct Memory<T> {
+    axis: [T; 2],
+    /// Along the axis and across it: the secants in tension and compression, the plastic shortening, the strength, and
+    /// the reciprocal width of the band.
+    directions: [[T; 5]; 2],
+}
+
+/// All that an estimate reads of a point, in single precision.
+#[derive(Clone, Copy, Debug)]
+pub struct Sketch {
+    pub plastic: [SinglePack; 3],
+    memory: Memory<SinglePack>,
+    /// The second principal stress of the last estimate.
+    pub lateral: SinglePack,
 }
 
 /// A symmetric 3 x 3 matrix as `[11, 12, 13, 22, 23, 33]`.
@@ -84,6 +103,34 @@ impl History {
         }
     }
 
+    #[inline(always)]
+    pub fn memory<S: Simd>(&self, simd: S, band: &Band) -> Memory<Lanes<S>> {
+        let axis @ [cos, sin] = [self.axis[0].load(simd), self.axis[1].load(simd)];
+        // A band that followed the trial direction would spoil the potential. A point that has no direction yet takes the
+        // narrowest, and so does too little damage in this step rather than too much.
+        let mut directions = [[cos; 5]; 2];
+        for (k, reciprocal_band) in [band.reciprocal(cos, sin), band.reciprocal(-cos, -sin)].into_iter().enumerate() {
+            let concrete::History { tension, compression, plastic } = self.directions[k].load(simd);
+            let reciprocal_band = is_virgin(axis).select(band.narrowest, reciprocal_band);
+            directions[k] = [tension, compression, plastic, self.strength[k].load(simd), reciprocal_band];
+        }
+        Memory { axis, directions }
+    }
+
+    #[inline(always)]
+    pub fn sketch<S: Simd>(&self, simd: S, band: &Band) -> Sketch {
+        let (Memory { axis, directions }, zero) = (self.memory(simd, band), SinglePack::default());
+        let mut memory = Memory { axis: [axis[0].pack_single(), axis[1].pack_single()], directions: [[zero; 5]; 2] };
+        for (single, lanes) in memory.directions.as_flattened_mut().iter_mut().zip(directions.as_flattened()) {
+            *single = lanes.pack_single();
+        }
+        let mut plastic = [zero; 3];
+        for (single, pack) in plastic.iter_mut().zip(&self.plastic) {
+            *single = pack.load(simd).pack_single();
+        }
+        Sketch { plastic, memory, lateral: zero }
+    }
+
     /// Whether any lane may differ from virgin concrete in its linear range.
     #[inline(always)]
     pub fn is_damaged<S: Simd>(&self, simd: S, modulus: f64) -> bool {
@@ -93,6 +140,23 @@ impl History {
         (secant.lt(modulus * (1.0 - 1e-12)) | strength.lt(1.0 - 1e-12) | first.plastic.max(second.plastic).gt(0.0))
             .any()
     }
+}
+
+impl Sketch {
+    #[inline(always)]
+    pub fn memory<S: Simd>(&self, simd: S) -> Memory<Lanes<S>> {
+        let axis = [self.memory.axis[0].load(simd), self.memory.axis[1].load(simd)];
+        let mut directions = [[axis[0]; 5]; 2];
+        for (lanes, single) in directions.as_flattened_mut().iter_mut().zip(self.memory.directions.as_flattened()) {
+            *lanes = single.load(simd);
+        }
+        Memory { axis, directions }
+    }
+}
+
+#[inline(always)]
+fn is_virgin<S: Simd>([cos, sin]: [Lanes<S>; 2]) -> Mask<S> {
+    (cos.abs() + sin.abs()).lt(0.5 * FAINTEST_AXIS)
 }
 
 /// Linear elasticity in plane stress.
@@ -112,15 +176,21 @@ pub fn is_linear<S: Simd>(law: &ConcreteLaw, strain: &[Lanes<S>; 3]) -> bool {
     !square.gt(room * room.abs()).any()
 }
 
-/// A point on its way from a strain to a stress. Each step is one long chain of dependent operations, so a section takes
-/// several points through it in turn, which the processor can overlap.
+/// Mohr's circle of the strain that is not plastic.
 #[derive(Clone, Copy)]
-pub struct Principal<S: Simd> {
+pub struct Circle<S: Simd> {
     centre: Lanes<S>,
     radius: Lanes<S>,
     /// Of twice the angle of the greater strain.
     cos: Lanes<S>,
     sin: Lanes<S>,
+}
+
+/// A point on its way from a strain to a stress. Each step is one long chain of dependent operations, so a section takes
+/// several points through it in turn, which the processor can overlap.
+#[derive(Clone, Copy)]
+pub struct Principal<S: Simd> {
+    circle: Circle<S>,
     /// The share that each direction takes of the other's history.
     swapped: Lanes<S>,
     history: [concrete::History<Lanes<S>>; 2],
@@ -144,11 +214,12 @@ pub fn respond<S: Simd>(
     converged: &History,
     trial: Option<&mut History>,
 ) -> Response<S> {
-    let mut point = Principal::new(law, band, strain, converged);
+    let circle = Circle::new(strain, &converged.plastic);
+    let mut point = Principal::new(law, &circle, &converged.memory(circle.cos.simd(), band), None);
     while !point.iterate(law, flow) {}
     match trial {
         Some(trial) => point.finish(law, flow, converged, trial),
-        None => Response { stress: point.stress(law), tangent: [point.centre; 6] },
+        None => Response { stress: point.stress(law), tangent: [point.x1; 6] },
     }
 }
 
@@ -157,73 +228,67 @@ fn is_distinct<S: Simd>(centre: Lanes<S>, radius: Lanes<S>) -> Mask<S> {
     radius.gt(centre.abs().mul_add(1e-9, 1e-20))
 }
 
-impl<S: Simd> Principal<S> {
-    /// Starts from the secant solution.
+impl<S: Simd> Circle<S> {
     #[inline(always)]
-    pub fn new(law: &ConcreteLaw, band: &Band, strain: &[Lanes<S>; 3], converged: &History) -> Self {
-        let simd = strain[0].simd();
-        let (xx, yy) = (strain[0] - converged.plastic[0], strain[1] - converged.plastic[1]);
-        let (centre, half_difference, half_shear) =
-            ((xx + yy) * 0.5, (xx - yy) * 0.5, (strain[2] - converged.plastic[2]) * 0.5);
+    pub fn new(strain: &[Lanes<S>; 3], plastic: &[impl Operand<S>; 3]) -> Self {
+        let (xx, yy) = (strain[0] - plastic[0], strain[1] - plastic[1]);
+        let (centre, half_difference, half_shear) = ((xx + yy) * 0.5, (xx - yy) * 0.5, (strain[2] - plastic[2]) * 0.5);
         let radius = half_difference.mul_add(half_difference, half_shear * half_shear).sqrt();
-        let (axis_cos, axis_sin) = (converged.axis[0].load(simd), converged.axis[1].load(simd));
-        let virgin = (axis_cos.abs() + axis_sin.abs()).lt(0.5 * FAINTEST_AXIS);
         let (distinct, reciprocal_radius) = (is_distinct(centre, radius), 1.0 / radius.max(1e-20));
         let cos = distinct.select(half_difference * reciprocal_radius, 1.0);
-        let sin = distinct.select(half_shear * reciprocal_radius, 0.0);
+        Self { centre, radius, cos, sin: distinct.select(half_shear * reciprocal_radius, 0.0) }
+    }
+}
+
+impl<S: Simd> Principal<S> {
+    /// Starts from a guess of the second principal stress, or else from the secant solution.
+    #[inline(always)]
+    pub fn new(law: &ConcreteLaw, circle: &Circle<S>, memory: &Memory<Lanes<S>>, lateral: Option<&SinglePack>) -> Self {
+        let (Circle { centre, radius, cos, sin }, [axis_cos, axis_sin]) = (*circle, memory.axis);
+        let virgin = is_virgin(memory.axis);
 
         // A principal direction within 30° of a stored one takes over its history. In between, the two are mixed.
         let swapped = virgin.select(0.0, (0.5 - cos.mul_add(axis_cos, sin * axis_sin)).max(0.0).min(1.0));
-        let stored = [converged.directions[0].load(simd), converged.directions[1].load(simd)];
-        let history = [mix(&stored[0], &stored[1], swapped), mix(&stored[1], &stored[0], swapped)];
-        let stored_strength = [converged.strength[0].load(simd), converged.strength[1].load(simd)];
-        let strength = [
-            stored_strength[0].blend(stored_strength[1], swapped),
-            stored_strength[1].blend(stored_strength[0], swapped),
-        ];
-        // A band that followed the trial direction would spoil the potential. A point that has no direction yet takes the
-        // narrowest, and so does too little damage in this step rather than too much.
-        let along = virgin.select(band.narrowest, band.reciprocal(axis_cos, axis_sin));
-        let across = virgin.select(band.narrowest, band.reciprocal(-axis_cos, -axis_sin));
-        let softening = [law.softening(along.blend(across, swapped)), law.softening(across.blend(along, swapped))];
-
-        let (major, minor, coupling) = (centre + radius, centre - radius, law.coupling());
-        let first_guess = minor.mul_add(law.concrete.poisson, major);
-        let secant_1 = first_guess.gt(0.0).select(history[0].tension, history[0].compression) * coupling;
-        let second_guess = first_guess.mul_add(secant_1, minor);
-        let secant_2 = second_guess.gt(0.0).select(history[1].tension, history[1].compression) * coupling;
-        let x1 = minor.mul_add(secant_2, major) / (1.0 - secant_1 * secant_2);
-        let responses = [concrete::Response { stress: x1, tangent: x1, loading: virgin }; 2];
-        Self {
-            centre,
-            radius,
-            cos,
-            sin,
-            swapped,
-            history,
-            strength,
-            softening,
-            x1,
-            correction: x1,
-            responses,
-            iterations: 0,
+        let [mut first, mut second] = memory.directions;
+        for (first, second) in first.iter_mut().zip(&mut second) {
+            (*first, *second) = (first.blend(*second, swapped), second.blend(*first, swapped));
         }
+        let history = [
+            concrete::History { tension: first[0], compression: first[1], plastic: first[2] },
+            concrete::History { tension: second[0], compression: second[1], plastic: second[2] },
+        ];
+        let (strength, softening) = ([first[3], second[3]], [law.softening(first[4]), law.softening(second[4])]);
+
+        let (major, minor, coupling) = (centre + radius, centre - radius, law.coupling);
+        let x1 = if let Some(lateral) = lateral {
+            lateral.load(centre.simd()).mul_add(coupling, major)
+        } else {
+            let first_guess = minor.mul_add(law.concrete.poisson, major);
+            let secant_1 = first_guess.gt(0.0).select(history[0].tension, history[0].compression) * coupling;
+            let second_guess = first_guess.mul_add(secant_1, minor);
+            let secant_2 = second_guess.gt(0.0).select(history[1].tension, history[1].compression) * coupling;
+            minor.mul_add(secant_2, major) / (1.0 - secant_1 * secant_2)
+        };
+        let responses = [concrete::Response { stress: x1, tangent: x1, loading: virgin }; 2];
+        Self { circle: *circle, swapped, history, strength, softening, x1, correction: x1, responses, iterations: 0 }
     }
 
     /// One step of Newton's method. Says whether it was the last.
     #[inline(always)]
     pub fn iterate(&mut self, law: &ConcreteLaw, flow: Flow) -> bool {
-        let coupling = law.coupling();
+        let (Circle { centre, radius, .. }, coupling) = (self.circle, law.coupling);
         let first = law.respond(self.x1, &self.history[0], &self.softening[0], self.strength[0], flow);
-        let x2 = first.stress.mul_add(coupling, self.centre - self.radius);
+        let x2 = first.stress.mul_add(coupling, centre - radius);
         let second = law.respond(x2, &self.history[1], &self.softening[1], self.strength[1], flow);
-        let misfit = second.stress.mul_add(coupling, self.centre + self.radius) - self.x1;
-        self.correction = misfit / (1.0 - first.tangent * second.tangent * (coupling * coupling));
+        let misfit = second.stress.mul_add(coupling, centre + radius) - self.x1;
+        self.correction = misfit / (1.0 - (first.tangent * coupling) * (second.tangent * coupling));
         self.responses = [first, second];
         self.iterations += 1;
         // Newton's method may hop across a kink for ever; plain substitution is slower but always contracts.
         self.x1 += if self.iterations < 6 { self.correction } else { misfit };
-        (self.iterations == 30) | !misfit.abs().gt(LAST_CORRECTION * law.linear_range()[1]).any()
+        let share = LAST_CORRECTION[usize::from(S::IS_SINGLE)];
+        let tolerance = Lanes::splat(misfit.simd(), share) * law.cracking_strain;
+        (self.iterations == 30) | !misfit.abs().gt(tolerance).any()
     }
 
     /// With the last correction made along the tangents.
@@ -232,22 +297,29 @@ impl<S: Simd> Principal<S> {
         let [mut first, mut second] = self.responses;
         let rise = self.correction * first.tangent;
         first.stress += rise;
-        second.stress = (rise * law.coupling()).mul_add(second.tangent, second.stress);
+        second.stress = (rise * law.coupling).mul_add(second.tangent, second.stress);
         [first, second]
+    }
+
+    /// The second principal stress.
+    #[inline(always)]
+    pub fn lateral(&self, law: &ConcreteLaw) -> SinglePack {
+        self.corrected(law)[1].stress.pack_single()
     }
 
     #[inline(always)]
     pub fn stress(&self, law: &ConcreteLaw) -> [Lanes<S>; 3] {
         let [first, second] = self.corrected(law);
         let (mean, radius) = ((first.stress + second.stress) * 0.5, (first.stress - second.stress) * 0.5);
-        [radius.mul_add(self.cos, mean), radius.mul_add(-self.cos, mean), radius * self.sin]
+        let Circle { cos, sin, .. } = self.circle;
+        [radius.mul_add(cos, mean), radius.mul_add(-cos, mean), radius * sin]
     }
 
     /// Also finds the tangent and the trial history.
     #[inline(always)]
     pub fn finish(&self, law: &ConcreteLaw, flow: Flow, converged: &History, trial: &mut History) -> Response<S> {
-        let Self { centre, radius, cos, sin, swapped, history, x1, .. } = *self;
-        let (simd, modulus, coupling) = (centre.simd(), law.concrete.modulus, law.coupling());
+        let Self { circle: Circle { centre, radius, cos, sin }, swapped, history, x1, .. } = *self;
+        let (simd, modulus, coupling) = (centre.simd(), law.concrete.modulus, law.coupling);
         let ([mut first, mut second], stress) = (self.corrected(law), self.stress(law));
         let x2 = first.stress.mul_add(coupling, centre - radius);
         let stored = [converged.directions[0].load(simd), converged.directions[1].load(simd)];
@@ -258,7 +330,7 @@ impl<S: Simd> Principal<S> {
             second.tangent = ConcreteLaw::convex(second.tangent, second.stress, x2);
             least_shear = 0.0;
         }
-        let reciprocal_determinant = 1.0 / (1.0 - first.tangent * second.tangent * (coupling * coupling));
+        let reciprocal_determinant = 1.0 / (1.0 - (first.tangent * coupling) * (second.tangent * coupling));
         let (t11, t22) = (first.tangent * reciprocal_determinant, second.tangent * reciprocal_determinant);
         let t12 = t11 * second.tangent * coupling;
         let turning = (first.stress - second.stress) * reciprocal_radius * 0.25;
@@ -312,19 +384,6 @@ impl<S: Simd> Principal<S> {
                 deviator + shear - normal,
             ],
         }
-    }
-}
-
-#[inline(always)]
-fn mix<S: Simd>(
-    own: &concrete::History<Lanes<S>>,
-    other: &concrete::History<Lanes<S>>,
-    share: Lanes<S>,
-) -> concrete::History<Lanes<S>> {
-    concrete::History {
-        tension: own.tension.blend(other.tension, share),
-        compression: own.compression.blend(other.compression, share),
-        plastic: own.plastic.blend(other.plastic, share),
     }
 }
 

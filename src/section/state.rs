@@ -20,13 +20,21 @@ pub struct State {
     pub(super) fibres: Vec<concrete::History>,
     pub(super) layers: Vec<plane_stress::History>,
     pub(super) bars: Vec<steel::History>,
+    /// In a trial state that has been estimated: the converged layers as estimates read them. They are never copied.
+    pub(super) sketches: Vec<plane_stress::Sketch>,
     /// The share of a shell's stiffness that its cracks have taken.
     pub cracked_share: f64,
 }
 
 impl Clone for State {
     fn clone(&self) -> Self {
-        Self { fibres: self.fibres.clone(), layers: self.layers.clone(), bars: self.bars.clone(), ..*self }
+        Self {
+            fibres: self.fibres.clone(),
+            layers: self.layers.clone(),
+            bars: self.bars.clone(),
+            sketches: Vec::new(),
+            ..*self
+        }
     }
 
     /// Both must belong to the same section.
@@ -42,6 +50,11 @@ impl Clone for State {
 }
 
 impl State {
+    /// Must follow any change of the converged state, before this trial state is estimated again.
+    pub fn forget_sketches(&mut self) {
+        self.sketches.clear();
+    }
+
     pub fn take_layers(&mut self, trial: &mut Self) {
         if trial.inelastic && !trial.layers.is_empty() {
             std::mem::swap(&mut self.layers, &mut trial.layers);

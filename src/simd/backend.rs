@@ -6,12 +6,32 @@ use super::LANES;
 pub trait Simd: Copy {
     type Numbers: Copy;
     type Flags: Copy;
+    /// The same lanes in single precision, where that is faster.
+    type Single: Simd;
+    const IS_SINGLE: bool = false;
     /// Whether two dozen lanes of numbers fit in its registers.
     const HAS_MANY_REGISTERS: bool = false;
 
+    fn single(self) -> Self::Single;
     fn splat(self, value: f64) -> Self::Numbers;
     fn load(self, values: [f64; LANES]) -> Self::Numbers;
     fn store(self, a: Self::Numbers) -> [f64; LANES];
+    #[inline(always)]
+    fn load_single(self, values: [f32; LANES]) -> Self::Numbers {
+        let mut wide = [0.0; LANES];
+        for lane in 0..LANES {
+            wide[lane] = f64::from(values[lane]);
+        }
+        self.load(wide)
+    }
+    #[inline(always)]
+    fn store_single(self, a: Self::Numbers) -> [f32; LANES] {
+        let (wide, mut values) = (self.store(a), [0.0; LANES]);
+        for lane in 0..LANES {
+            values[lane] = wide[lane] as f32;
+        }
+        values
+    }
     fn add(self, a: Self::Numbers, b: Self::Numbers) -> Self::Numbers;
     fn sub(self, a: Self::Numbers, b: Self::Numbers) -> Self::Numbers;
     fn mul(self, a: Self::Numbers, b: Self::Numbers) -> Self::Numbers;
@@ -23,6 +43,12 @@ pub trait Simd: Copy {
     /// Moves the lowest bits of each number into its exponent.
     fn bits_to_exponent(self, a: Self::Numbers) -> Self::Numbers;
     fn pair_sums(self, a: Self::Numbers) -> [f64; 2];
+    /// The sum of each, with the bits of [`Self::pair_sums`] added.
+    #[inline(always)]
+    fn four_sums(self, a: [Self::Numbers; 4]) -> [f64; 4] {
+        let [a, b, c, d] = [self.pair_sums(a[0]), self.pair_sums(a[1]), self.pair_sums(a[2]), self.pair_sums(a[3])];
+        [a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]
+    }
     fn less(self, a: Self::Numbers, b: Self::Numbers) -> Self::Flags;
     fn and(self, a: Self::Flags, b: Self::Flags) -> Self::Flags;
     fn or(self, a: Self::Flags, b: Self::Flags) -> Self::Flags;
@@ -64,9 +90,9 @@ impl Isa {
         match self {
             Self::Portable => run_portable(kernel),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => simd.vectorize(x86::Call(kernel, simd)),
+            Self::Avx2(simd) => simd.vectorize(super::x86::Call(kernel, simd)),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => simd.vectorize(x86::Call(kernel, simd)),
+            Self::Avx512(simd) => simd.vectorize(super::x86::Call(kernel, simd)),
         }
     }
 }
@@ -90,6 +116,8 @@ macro_rules! binary {
         }
     )*};
 }
+#[cfg(target_arch = "x86_64")]
+pub(super) use binary;
 
 #[inline]
 fn lanewise<T: Copy, U>(a: [T; LANES], b: [T; LANES], operation: impl Fn(T, T) -> U) -> [U; LANES] {
@@ -99,6 +127,7 @@ fn lanewise<T: Copy, U>(a: [T; LANES], b: [T; LANES], operation: impl Fn(T, T) -
 impl Simd for Portable {
     type Numbers = [f64; LANES];
     type Flags = [bool; LANES];
+    type Single = Self;
 
     binary! { self, a, b: Numbers -> Numbers;
         add => lanewise(a, b, |a, b| a + b);
@@ -114,6 +143,10 @@ impl Simd for Portable {
     binary! { self, a, b: Flags -> Flags;
         and => lanewise(a, b, |a, b| a & b);
         or => lanewise(a, b, |a, b| a | b);
+    }
+
+    fn single(self) -> Self {
+        self
     }
 
     fn splat(self, value: f64) -> Self::Numbers {
@@ -151,165 +184,5 @@ impl Simd for Portable {
 
     fn select(self, flags: Self::Flags, a: Self::Numbers, b: Self::Numbers) -> Self::Numbers {
         std::array::from_fn(|lane| if flags[lane] { a[lane] } else { b[lane] })
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::{__m128d, __m256d, __m512d, _CMP_LT_OQ};
-
-    use pulp::cast;
-    use pulp::x86::{V3, V4};
-
-    use super::{Kernel, LANES, Simd};
-
-    pub struct Call<K, S>(pub K, pub S);
-
-    impl<K: Kernel, S: Simd> pulp::NullaryFnOnce for Call<K, S> {
-        type Output = K::Output;
-
-        #[inline(always)]
-        fn call(self) -> K::Output {
-            self.0.run(self.1)
-        }
-    }
-
-    /// Applies an instruction to both halves of its arguments.
-    macro_rules! halves {
-        ($set:expr, $instruction:ident $(::<$constant:tt>)?, $($argument:ident),*) => {
-            [$set.$instruction$(::<$constant>)?($($argument[0]),*), $set.$instruction$(::<$constant>)?($($argument[1]),*)]
-        };
-    }
-
-    impl Simd for V3 {
-        type Numbers = [__m256d; 2];
-        type Flags = [__m256d; 2];
-
-        binary! { self, a, b: Numbers -> Numbers;
-            add => halves!(self.avx, _mm256_add_pd, a, b);
-            sub => halves!(self.avx, _mm256_sub_pd, a, b);
-            mul => halves!(self.avx, _mm256_mul_pd, a, b);
-            div => halves!(self.avx, _mm256_div_pd, a, b);
-            min => halves!(self.avx, _mm256_min_pd, a, b);
-            max => halves!(self.avx, _mm256_max_pd, a, b);
-            less => halves!(self.avx, _mm256_cmp_pd::<_CMP_LT_OQ>, a, b);
-            and => halves!(self.avx, _mm256_and_pd, a, b);
-            or => halves!(self.avx, _mm256_or_pd, a, b);
-        }
-
-        #[inline(always)]
-        fn splat(self, value: f64) -> Self::Numbers {
-            [self.avx._mm256_set1_pd(value); 2]
-        }
-
-        #[inline(always)]
-        fn load(self, values: [f64; LANES]) -> Self::Numbers {
-            cast(values)
-        }
-
-        #[inline(always)]
-        fn store(self, a: Self::Numbers) -> [f64; LANES] {
-            cast(a)
-        }
-
-        #[inline(always)]
-        fn mul_add(self, a: Self::Numbers, b: Self::Numbers, c: Self::Numbers) -> Self::Numbers {
-            halves!(self.fma, _mm256_fmadd_pd, a, b, c)
-        }
-
-        #[inline(always)]
-        fn sqrt(self, a: Self::Numbers) -> Self::Numbers {
-            halves!(self.avx, _mm256_sqrt_pd, a)
-        }
-
-        #[inline(always)]
-        fn bits_to_exponent(self, a: Self::Numbers) -> Self::Numbers {
-            let bits = [cast(a[0]), cast(a[1])];
-            cast(halves!(self.avx2, _mm256_slli_epi64::<52>, bits))
-        }
-
-        #[inline(always)]
-        fn pair_sums(self, a: Self::Numbers) -> [f64; 2] {
-            let [low, high]: [__m128d; 2] = cast(self.avx._mm256_add_pd(a[0], a[1]));
-            cast(self.sse2._mm_add_pd(low, high))
-        }
-
-        #[inline(always)]
-        fn any(self, flags: Self::Flags) -> bool {
-            self.avx._mm256_movemask_pd(self.avx._mm256_or_pd(flags[0], flags[1])) != 0
-        }
-
-        #[inline(always)]
-        fn select(self, flags: Self::Flags, a: Self::Numbers, b: Self::Numbers) -> Self::Numbers {
-            halves!(self.avx, _mm256_blendv_pd, b, a, flags)
-        }
-    }
-
-    impl Simd for V4 {
-        type Numbers = __m512d;
-        type Flags = u8;
-        const HAS_MANY_REGISTERS: bool = true;
-
-        binary! { self, a, b: Numbers -> Numbers;
-            add => self.avx512f._mm512_add_pd(a, b);
-            sub => self.avx512f._mm512_sub_pd(a, b);
-            mul => self.avx512f._mm512_mul_pd(a, b);
-            div => self.avx512f._mm512_div_pd(a, b);
-            min => self.avx512f._mm512_min_pd(a, b);
-            max => self.avx512f._mm512_max_pd(a, b);
-        }
-        binary! { self, a, b: Numbers -> Flags;
-            less => self.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b);
-        }
-        binary! { self, a, b: Flags -> Flags;
-            and => a & b;
-            or => a | b;
-        }
-
-        #[inline(always)]
-        fn splat(self, value: f64) -> __m512d {
-            self.avx512f._mm512_set1_pd(value)
-        }
-
-        #[inline(always)]
-        fn load(self, values: [f64; LANES]) -> __m512d {
-            cast(values)
-        }
-
-        #[inline(always)]
-        fn store(self, a: __m512d) -> [f64; LANES] {
-            cast(a)
-        }
-
-        #[inline(always)]
-        fn mul_add(self, a: __m512d, b: __m512d, c: __m512d) -> __m512d {
-            self.avx512f._mm512_fmadd_pd(a, b, c)
-        }
-
-        #[inline(always)]
-        fn sqrt(self, a: __m512d) -> __m512d {
-            self.avx512f._mm512_sqrt_pd(a)
-        }
-
-        #[inline(always)]
-        fn bits_to_exponent(self, a: __m512d) -> __m512d {
-            cast(self.avx512f._mm512_slli_epi64::<52>(cast(a)))
-        }
-
-        #[inline(always)]
-        fn pair_sums(self, a: __m512d) -> [f64; 2] {
-            let low = self.avx512f._mm512_castpd512_pd256(a);
-            Simd::pair_sums(*self, [low, self.avx512f._mm512_extractf64x4_pd::<1>(a)])
-        }
-
-        #[inline(always)]
-        fn any(self, flags: u8) -> bool {
-            flags != 0
-        }
-
-        #[inline(always)]
-        fn select(self, flags: u8, a: __m512d, b: __m512d) -> __m512d {
-            self.avx512f._mm512_mask_blend_pd(flags, b, a)
-        }
     }
 }

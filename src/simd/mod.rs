@@ -5,6 +5,10 @@
 //! token's instructions and becomes many times slower.
 
 mod backend;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Sub};
 
@@ -35,6 +39,42 @@ impl Pack {
     }
 }
 
+/// The same in single precision.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(32))]
+pub struct SinglePack([f32; LANES]);
+
+impl SinglePack {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {
+        Lanes(simd, simd.load_single(self.0))
+    }
+}
+
+/// A number that is kept in both precisions, so that no kernel has to round it.
+#[derive(Clone, Copy, Debug)]
+pub struct Constant(f64, f32);
+
+impl Constant {
+    pub fn new(value: f64) -> Self {
+        Self(value, value as f32)
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl Neg for Constant {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0, -self.1)
+    }
+}
+
 /// Lanes as they are computed with.
 #[derive(Clone, Copy)]
 pub struct Lanes<S: Simd>(S, S::Numbers);
@@ -61,10 +101,24 @@ impl<S: Simd> Operand<S> for Pack {
     }
 }
 
+impl<S: Simd> Operand<S> for SinglePack {
+    #[inline(always)]
+    fn numbers(self, simd: S) -> S::Numbers {
+        simd.load_single(self.0)
+    }
+}
+
 impl<S: Simd> Operand<S> for f64 {
     #[inline(always)]
     fn numbers(self, simd: S) -> S::Numbers {
         simd.splat(self)
+    }
+}
+
+impl<S: Simd> Operand<S> for Constant {
+    #[inline(always)]
+    fn numbers(self, simd: S) -> S::Numbers {
+        if S::IS_SINGLE { simd.load_single([self.1; LANES]) } else { simd.splat(self.0) }
     }
 }
 
@@ -79,12 +133,15 @@ macro_rules! arithmetic {
             }
         }
 
-        impl<S: Simd> $operator<Lanes<S>> for f64 {
+        arithmetic!(@ $operator $method for f64, Constant);
+    )*};
+    (@ $operator:ident $method:ident for $($number:ty),*) => {$(
+        impl<S: Simd> $operator<Lanes<S>> for $number {
             type Output = Lanes<S>;
 
             #[inline(always)]
             fn $method(self, other: Lanes<S>) -> Lanes<S> {
-                Lanes::splat(other.0, self).$method(other)
+                Lanes(other.0, self.numbers(other.0)).$method(other)
             }
         }
     )*};
@@ -121,6 +178,17 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn pack(self) -> Pack {
         Pack(self.0.store(self.1))
+    }
+
+    #[inline(always)]
+    pub fn pack_single(self) -> SinglePack {
+        SinglePack(self.0.store_single(self.1))
+    }
+
+    /// In another precision.
+    #[inline(always)]
+    pub fn to<T: Simd>(self, simd: T) -> Lanes<T> {
+        self.pack().load(simd)
     }
 
     /// `self * factor + term`
@@ -183,18 +251,33 @@ impl<S: Simd> Lanes<S> {
         even + odd
     }
 
-    /// The exponential of a number between -700 and 700, to about 1e-14.
+    /// The sum of each, at about half the cost of taking them one by one.
+    #[inline(always)]
+    pub fn sums<const N: usize>(all: &[Self; N]) -> [f64; N] {
+        let mut sums = [0.0; N];
+        for (sums, [a, b, c, d]) in sums.as_chunks_mut().0.iter_mut().zip(all.as_chunks().0) {
+            *sums = a.0.four_sums([a.1, b.1, c.1, d.1]);
+        }
+        for k in N / 4 * 4..N {
+            sums[k] = all[k].sum();
+        }
+        sums
+    }
+
+    /// The exponential of a number between -80 and 80, to about 1e-14, or to about 1e-7 times 1 + |x| in single precision.
     #[inline(always)]
     pub fn exp(self) -> Self {
         // Adding this rounds to a whole number, and leaves it with the exponent's bias in the lowest bits.
-        const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
-        let biased = self.mul_add(std::f64::consts::LOG2_E, ROUNDER);
-        let rest = (biased - ROUNDER).mul_add(-std::f64::consts::LN_2, self);
-        // Taylor's series to the eleventh power, even and odd terms apart to halve the chain of dependencies.
-        let square = rest * rest;
-        let mut even = Self::splat(self.0, 1.0 / 3_628_800.0);
-        let mut odd = Self::splat(self.0, 1.0 / 39_916_800.0);
-        for (even_factorial, odd_factorial) in [(40320.0, 362_880.0), (720.0, 5040.0), (24.0, 120.0), (2.0, 6.0)] {
+        let rounder = if S::IS_SINGLE { 12_582_912.0 + 127.0 } else { 6_755_399_441_055_744.0 + 1023.0 };
+        let biased = self.mul_add(std::f64::consts::LOG2_E, rounder);
+        let rest = (biased - rounder).mul_add(-std::f64::consts::LN_2, self);
+        // Taylor's series to the eleventh or seventh power, even and odd terms apart to halve the chain of dependencies.
+        const FACTORIALS: [[f64; 2]; 5] =
+            [[3_628_800.0, 39_916_800.0], [40320.0, 362_880.0], [720.0, 5040.0], [24.0, 120.0], [2.0, 6.0]];
+        let (square, first) = (rest * rest, if S::IS_SINGLE { 2 } else { 0 });
+        let mut even = Self::splat(self.0, 1.0 / FACTORIALS[first][0]);
+        let mut odd = Self::splat(self.0, 1.0 / FACTORIALS[first][1]);
+        for [even_factorial, odd_factorial] in &FACTORIALS[first + 1..] {
             even = even.mul_add(square, 1.0 / even_factorial);
             odd = odd.mul_add(square, 1.0 / odd_factorial);
         }
@@ -246,32 +329,4 @@ pub fn widely(work: impl FnOnce()) {
     }
     static WIDEST: std::sync::LazyLock<Isa> = std::sync::LazyLock::new(Isa::widest);
     WIDEST.run(Plain(work));
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    struct Exponential(Pack);
-
-    impl Kernel for Exponential {
-        type Output = Pack;
-
-        #[inline(always)]
-        fn run<S: Simd>(self, simd: S) -> Pack {
-            self.0.load(simd).exp().pack()
-        }
-    }
-
-    #[test]
-    fn exponential_agrees_with_the_standard_library_on_every_instruction_set() {
-        for isa in Isa::available() {
-            for step in 0..200 {
-                let argument = Pack::from_fn(|lane| 2.0 - 0.31 * f64::from(step) - 0.037 * lane as f64);
-                for (found, x) in isa.run(Exponential(argument)).0.into_iter().zip(argument.0) {
-                    assert!((found / x.exp() - 1.0).abs() < 2e-14, "exp({x}) = {found}");
-                }
-            }
-        }
-    }
 }

@@ -3,6 +3,7 @@
 
 use nalgebra::DMatrix;
 
+use super::sparse::Matrix;
 use super::stability::scatter;
 use super::{Solver, System, add_scaled, dot};
 use crate::material::Flow;
@@ -67,7 +68,7 @@ impl Solver<'_> {
             let geometric = self.system.geometric_stiffness(&stresses);
             add_scaled(&mut self.system.stiffness, 1.0, &geometric);
         }
-        let is_stable = self.factor.factorise(|slot| self.system.stiffness[slot], &self.system.sliding) == Some(0);
+        let is_stable = self.factor.factorise(Matrix::of(&self.system.stiffness), &self.system.sliding) == Some(0);
         let found = if is_stable { work(self) } else { Err(EigenFault::Unstable) };
         self.system.flow = Flow::Free;
         self.reassemble();

@@ -26,6 +26,7 @@ struct Sums {
 }
 
 impl System<'_> {
+    #[inline(always)]
     fn respond(
         &self,
         index: usize,
@@ -44,7 +45,8 @@ impl System<'_> {
             inner: self.position.inner[index],
             large_rotations: self.large_rotations,
             loading: Loading { flow: self.flow, prestrain: self.prestrains[index], complete: with_tangent },
-            columns: if with_tangent { &scatter.columns } else { &[] },
+            is_estimate: self.estimates && !with_tangent,
+            freedoms: if with_tangent { scatter.freedoms } else { 0 },
             arms: arms.as_ref().map(|arms| &arms[..nodes.len()]),
             offset: self.offsets.get(index),
             forces,
@@ -54,10 +56,13 @@ impl System<'_> {
 
     #[inline]
     fn add_forces(&self, index: usize, force: &Row, sums: &mut Sums) {
-        for (k, &node) in self.topology.cells[index].nodes().iter().enumerate() {
+        let nodes = self.topology.cells[index].nodes();
+        for (k, &node) in nodes.iter().enumerate() {
             sums.internal[node] += wrench(lane(force, k % TURN), lane(force, TURN + k % TURN));
         }
-        if let Some(equation) = self.numbering.scatters[index].inner {
+        if nodes.len() == 2
+            && let Some(equation) = self.numbering.scatters[index].inner
+        {
             sums.residual[equation as usize] = -force[0].0[INNER];
         }
     }

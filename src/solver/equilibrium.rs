@@ -5,6 +5,7 @@
 //! equilibrium. If there is none the structure keeps moving, and that is the evidence of a collapse. Damping only shapes
 //! the directions, so no artificial force is left in a result.
 
+use super::estimates::Estimates;
 use super::measure::Measure;
 use super::secant::Secants;
 use super::sparse::Factor;
@@ -63,6 +64,7 @@ pub struct Solver<'a> {
     unturned: Option<Vec<State>>,
     pub(super) factor: Factor<'a>,
     pub(super) secants: Secants,
+    pub(super) estimates: Estimates,
     /// Whether the factor is of a stable tangent near the present position, so that an iteration may start with it.
     pub(super) reusable: bool,
     pub(super) elastic_stiffness: Vec<f64>,
@@ -103,6 +105,7 @@ impl<'a> Solver<'a> {
             unturned: None,
             factor: Factor::new(pattern, system.isa, system.threaded)?,
             secants: Secants::new(if is_elastic { 0 } else { pattern.size() }),
+            estimates: Estimates::new(&system),
             reusable: false,
             elastic_stiffness: Vec::new(),
             constrained: false,
@@ -158,6 +161,7 @@ impl<'a> Solver<'a> {
 
     fn solve(&mut self, care: Care, is_upset: bool) -> Outcome {
         let outcome = self.descend(care, is_upset);
+        self.stop_estimating();
         if let Some(history) = self.unturned.take() {
             self.system.converged = history;
         }
@@ -177,9 +181,10 @@ impl<'a> Solver<'a> {
         let (mut least, mut looked) = (f64::INFINITY, (f64::INFINITY, 0.0));
         self.secants.clear();
         self.moved.fill(0.0);
+        self.start_estimating();
         self.evaluate(false);
         for iteration in 0..=budget {
-            let (misfit, travel) = (self.measure.misfit(&self.system), self.measure.travel(&self.moved));
+            let ((misfit, has_tangent), travel) = (self.trusted_misfit(), self.measure.travel(&self.moved));
             if !misfit.is_finite() || crate::deadline::has_passed() {
                 break;
             }
@@ -200,7 +205,7 @@ impl<'a> Solver<'a> {
                     self.reusable = descent.exact;
                     return Outcome::Equilibrium;
                 }
-                match self.stays(descent.stride) {
+                match self.stays(descent.stride, has_tangent) {
                     Some(true) => return Outcome::Equilibrium,
                     Some(false) => (descent.stale, descent.exact, descent.tried_at) = (true, false, 0.0),
                     None => break,
@@ -228,6 +233,7 @@ impl<'a> Solver<'a> {
         if self.system.flow == Flow::Frozen {
             self.unturned.get_or_insert_with(|| self.system.converged.clone());
         }
+        self.stop_estimating();
         let flow = self.system.flow;
         self.system.flow = if flow == Flow::Free && is_stuck { Flow::Turning } else { flow };
         self.evaluate(true);

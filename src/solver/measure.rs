@@ -100,6 +100,10 @@ impl Measure {
 
     /// The out-of-balance forces of the last evaluation over what is tolerated.
     pub(super) fn misfit(&self, system: &System) -> f64 {
+        self.norm(&system.residual) / self.tolerated(system)
+    }
+
+    pub(super) fn tolerated(&self, system: &System) -> f64 {
         let mut loads = self.norm(&system.load).max(self.largest_load);
         if self.has_settled {
             loads = system.reactions().iter().fold(loads, |most, reaction| most.max(reaction.xyz().norm()));
@@ -109,6 +113,6 @@ impl Measure {
         });
         let noise =
             self.noise[0] * farthest + if system.large_rotations { self.noise[1] * self.element_size } else { 0.0 };
-        self.norm(&system.residual) / (self.tolerance * loads + noise + f64::MIN_POSITIVE)
+        self.tolerance * loads + noise + f64::MIN_POSITIVE
     }
 }

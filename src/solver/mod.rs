@@ -8,6 +8,7 @@ mod eigen;
 mod elements;
 mod equilibrium;
 mod erection;
+mod estimates;
 mod line_search;
 mod measure;
 mod numbering;

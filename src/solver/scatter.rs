@@ -1,7 +1,7 @@
 //! The way from one element's tangent into the blocks of the matrix.
 
 use super::sparse::Pattern;
-use crate::element::Tangent;
+use crate::element::{TURN, Tangent};
 use crate::simd::LANES;
 
 /// The freedoms of an element that belong to one group of equations. They are its first ones.
@@ -15,7 +15,8 @@ struct Corner {
 pub struct Scatter {
     pub inner: Option<u32>,
     pub is_carried: bool,
-    pub columns: Vec<u8>,
+    /// A bit for each of the element's freedoms that has an equation.
+    pub freedoms: u32,
     corners: [Corner; 4],
     /// The corners of a block's rows and of its columns, and where it starts among the matrix's values.
     blocks: Vec<(u8, u8, u32)>,
@@ -33,8 +34,8 @@ impl Scatter {
             let above = firsts().filter(|&(_, row)| row <= column);
             blocks.extend(above.map(|(other, row)| (other, corner, pattern.slot(row, column) as u32)));
         }
-        let columns = groups.iter().flatten().map(|entry| entry.1).collect();
-        Self { inner, is_carried, columns, corners, blocks }
+        let freedoms = groups.iter().flatten().fold(0, |bits, entry| bits | 1 << entry.1);
+        Self { inner, is_carried, freedoms, corners, blocks }
     }
 
     /// Each block's rows and columns, and its place.
@@ -46,7 +47,9 @@ impl Scatter {
     }
 
     pub fn add(&self, tangent: &Tangent, matrix: &mut [f64]) {
-        self.blocks().for_each(|(rows, columns, place)| add_block(tangent, rows, columns, &mut matrix[place]));
+        for (rows, columns, place) in self.blocks() {
+            add_block(tangent, rows, columns, &mut matrix[place]);
+        }
     }
 
     /// Appends the blocks, for [`Self::add_packed`] to add them later with the same result.
@@ -70,18 +73,21 @@ impl Scatter {
 
 #[inline(always)]
 fn add_block(tangent: &Tangent, rows: &Corner, columns: &Corner, block: &mut [f64]) {
-    let mut add = |count: usize, stride: usize| {
-        for (sums, &column) in block.chunks_exact_mut(stride).zip(&columns.freedoms) {
-            let column = &tangent[usize::from(column)];
-            for (sum, &row) in sums[..count].iter_mut().zip(&rows.freedoms) {
-                *sum += column[usize::from(row) / LANES].0[usize::from(row) % LANES];
+    if let (6, 6, Some(block)) = (rows.count, columns.count, block.first_chunk_mut::<36>()) {
+        // Between whole corners, every place but the corner's lane is known beforehand.
+        let freedom =
+            |corner: &Corner, dof: usize| dof % 3 * LANES + dof / 3 * TURN + usize::from(corner.freedoms[0]) % TURN;
+        for j in 0..6 {
+            for i in 0..6 {
+                let (row, column) = (freedom(rows, i), freedom(columns, j));
+                block[6 * j + i] += if i % 3 < j % 3 { tangent.below(column, row) } else { tangent.below(row, column) };
             }
         }
-    };
-    // The usual sizes get loops of known length.
-    match (rows.count, rows.stride) {
-        (6, 6) => add(6, 6),
-        (3, 3) => add(3, 3),
-        (count, stride) => add(count.into(), stride.into()),
+        return;
+    }
+    for (j, &column) in columns.freedoms[..columns.count.into()].iter().enumerate() {
+        for (sum, &row) in block[j * usize::from(rows.stride)..].iter_mut().zip(&rows.freedoms[..rows.count.into()]) {
+            *sum += tangent.entry(row.into(), column.into());
+        }
     }
 }

@@ -3,7 +3,7 @@
 
 use super::{add_scaled, dot};
 
-const MOST_SECANTS: usize = 11;
+const MOST_SECANTS: usize = 20;
 
 struct Secant {
     step: Vec<f64>,

@@ -1,5 +1,6 @@
 //! Movements that nothing resists: the mechanisms of a faulty model, and the buckling modes of a loaded one.
 
+use super::sparse::Matrix;
 use super::tangent::LEAST_DAMPING;
 use super::{Solver, add_scaled, dot};
 use crate::material::Flow;
@@ -37,7 +38,7 @@ impl Solver<'_> {
             (0..pattern.size())
                 .map(|k| pattern.diagonal(k))
                 .for_each(|slot| matrix[slot] = elastic[slot] * (1.0 + shift));
-            if self.factor.factorise(|slot| matrix[slot], &[]).is_some() {
+            if self.factor.factorise(Matrix::of(matrix), &[]).is_some() {
                 break;
             }
         }
@@ -77,12 +78,14 @@ impl Solver<'_> {
     /// Whether the structure stays in the equilibrium that it has found. If that is unstable, as for a perfect column past
     /// its buckling load or a uniform tie that softens everywhere at once, the structure is pushed off it.
     /// Gives nothing if the tangent cannot be factorised.
-    pub(super) fn stays(&mut self, stride: f64) -> Option<bool> {
+    pub(super) fn stays(&mut self, stride: f64, has_tangent: bool) -> Option<bool> {
         // The symmetric tangent says nothing about stability under circulatory moments.
         if self.is_linear() || self.is_elastic && self.is_circulatory() {
             return Some(true);
         }
-        self.evaluate(true);
+        if !has_tangent {
+            self.evaluate(true);
+        }
         self.reusable = self.factorise(&mut { LEAST_DAMPING })?;
         if self.reusable {
             return Some(true);

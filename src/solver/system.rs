@@ -53,6 +53,8 @@ pub struct System<'a> {
     pub connections: Vec<Connection>,
     pub large_rotations: bool,
     pub flow: Flow,
+    /// Whether an evaluation without the tangent only estimates the forces.
+    pub(super) estimates: bool,
     /// For each element: whether it is part of the structure, and the share of its prestrain that has come on.
     pub present: Vec<bool>,
     pub prestrains: Vec<f64>,
@@ -107,6 +109,7 @@ impl<'a> System<'a> {
             connections: Vec::new(),
             large_rotations,
             flow: Flow::Free,
+            estimates: false,
             present: vec![true; elements.len()],
             prestrains: vec![0.0; elements.len()],
             offsets: Vec::new(),
@@ -226,6 +229,10 @@ impl<'a> System<'a> {
     pub(super) fn commit(&mut self) -> bool {
         std::mem::swap(&mut self.converged, &mut self.trial);
         self.converged.iter().zip(&self.trial).any(|(new, old)| new.acts_once_accepted(old))
+    }
+
+    pub(super) fn forget_sketches(&mut self) {
+        self.trial.iter_mut().for_each(State::forget_sketches);
     }
 
     pub fn breaks_bars(&self) -> bool {

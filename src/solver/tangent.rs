@@ -1,5 +1,6 @@
 //! The matrix of an iteration, and the direction that it gives.
 
+use super::sparse::Matrix;
 use super::{Solver, add_scaled, dot};
 use crate::material::Flow;
 
@@ -14,7 +15,8 @@ impl Solver<'_> {
         (self.constrained, self.reusable) = (constrained, false);
     }
 
-    pub(super) fn evaluate(&mut self, with_tangent: bool) {
+    /// Evaluates the system, with the load factor that holds the constraint.
+    pub(super) fn balance(&mut self, with_tangent: bool) {
         let with_tangent = with_tangent && !self.is_linear();
         let (system, measure) = (&mut self.system, &self.measure);
         system.evaluate(with_tangent);
@@ -32,10 +34,8 @@ impl Solver<'_> {
         let mut negative = 0;
         // A linear structure keeps the factor of its elastic stiffness.
         while !self.is_linear() {
-            let (tangent, elastic, share) = (&self.system.stiffness, &self.elastic_stiffness, *damping);
-            if let Some(count) =
-                self.factor.factorise(|slot| tangent[slot] + share * elastic[slot], &self.system.sliding)
-            {
+            let matrix = Matrix { values: &self.system.stiffness, share: *damping, added: &self.elastic_stiffness };
+            if let Some(count) = self.factor.factorise(matrix, &self.system.sliding) {
                 negative = count;
                 break;
             }

@@ -210,7 +210,12 @@ impl Quad {
         work: &mut Workspace,
     ) {
         let moved = request.large_rotations.then(|| self.follow(request, work));
-        isa.run(Evaluation { shell: self, section, moved: moved.as_ref(), request, converged, trial, work });
+        let (shell, moved) = (self, moved.as_ref());
+        if request.is_estimate {
+            isa.run(Evaluation::<true> { shell, section, moved, request, converged, trial, work });
+        } else {
+            isa.run(Evaluation::<false> { shell, section, moved, request, converged, trial, work });
+        }
     }
 
     fn follow(&self, request: &Request, work: &mut Workspace) -> Moved<4> {
@@ -246,12 +251,10 @@ impl Quad {
     #[inline(always)]
     fn integrate<S: Simd>(&self, simd: S, stiffness: &Symmetric<Lanes<S>>) -> [[f64; PLANE]; PLANE] {
         let mut weighted = *stiffness;
-        let mut constant = [0.0; 6];
-        for (sum, entry) in constant.iter_mut().zip(&mut weighted) {
+        for entry in &mut weighted {
             *entry = *entry * self.weights;
-            *sum = entry.sum();
         }
-        let [xx, xy, xg, yy, yg, gg] = constant;
+        let [xx, xy, xg, yy, yg, gg] = Lanes::sums(&weighted);
         let first = times(&weighted, &load(simd, &self.bending[0]));
         let second = times(&weighted, &load(simd, &self.bending[1]));
         let a = self.modal(&first);
@@ -263,11 +266,11 @@ impl Quad {
     #[inline(always)]
     fn modal<S: Simd>(&self, forces: &[Lanes<S>; 3]) -> [f64; PLANE] {
         let [first, second] = &self.bending;
-        [forces[0].sum(), forces[1].sum(), forces[2].sum(), dot(forces, first).sum(), dot(forces, second).sum()]
+        Lanes::sums(&[forces[0], forces[1], forces[2], dot(forces, first), dot(forces, second)])
     }
 }
 
-struct Evaluation<'a> {
+struct Evaluation<'a, const IS_ESTIMATE: bool> {
     shell: &'a Quad,
     section: &'a LayeredSection,
     moved: Option<&'a Moved<4>>,
@@ -277,20 +280,25 @@ struct Evaluation<'a> {
     work: &'a mut Workspace,
 }
 
-impl Kernel for Evaluation<'_> {
+impl<const IS_ESTIMATE: bool> Kernel for Evaluation<'_, IS_ESTIMATE> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { shell, section, moved, request, converged, trial, work } = self;
         work.place(simd, &shell.rest, moved, request);
-        let amounts = work.amounts(simd, &shell.modes, request, trial);
-        let section = section.respond(&shell.strain(simd, &amounts), request.loading, converged, trial);
+        let amounts = work.amounts(simd, &shell.modes, request);
+        let strain = shell.strain(simd, &amounts);
+        let section = if IS_ESTIMATE {
+            section.estimate(&strain, request.loading, converged, trial)
+        } else {
+            section.respond(&strain, request.loading, converged, trial)
+        };
         let mut response = ModalResponse::<MODES, COUPLED>::of_shell(amounts, DRILLING, drilling(converged));
         for (modal, [a, b, c]) in response.forces.chunks_mut(PLANE).zip(section.forces) {
             modal.copy_from_slice(&shell.modal(&[a * shell.weights, b * shell.weights, c * shell.weights]));
         }
-        if !request.columns.is_empty() {
+        if !IS_ESTIMATE && request.freedoms != 0 {
             for (stiffness, [rows, columns]) in section.tangent.iter().zip([[0, 0], [0, PLANE], [PLANE, PLANE]]) {
                 for (i, row) in shell.integrate(simd, stiffness).iter().enumerate() {
                     response.coupled[rows + i][columns..columns + PLANE].copy_from_slice(row);
@@ -298,7 +306,11 @@ impl Kernel for Evaluation<'_> {
                 }
             }
         }
-        response.record(request, trial);
+        if IS_ESTIMATE {
+            work.set_forces(simd, request, &shell.modes, &response.forces);
+            return;
+        }
+        response.record(&amounts, request, trial);
         work.finish(simd, request, &shell.modes, &response);
     }
 }

@@ -133,7 +133,12 @@ impl Triangle {
         work: &mut Workspace,
     ) {
         let moved = request.large_rotations.then(|| self.follow(request, work));
-        isa.run(Evaluation { triangle: self, section, moved: moved.as_ref(), request, converged, trial, work });
+        let (triangle, moved) = (self, moved.as_ref());
+        if request.is_estimate {
+            isa.run(Evaluation::<true> { triangle, section, moved, request, converged, trial, work });
+        } else {
+            isa.run(Evaluation::<false> { triangle, section, moved, request, converged, trial, work });
+        }
     }
 
     fn follow(&self, request: &Request, work: &mut Workspace) -> Moved<3> {
@@ -162,7 +167,7 @@ impl Triangle {
     }
 }
 
-struct Evaluation<'a> {
+struct Evaluation<'a, const IS_ESTIMATE: bool> {
     triangle: &'a Triangle,
     section: &'a LayeredSection,
     moved: Option<&'a Moved<3>>,
@@ -172,20 +177,25 @@ struct Evaluation<'a> {
     work: &'a mut Workspace,
 }
 
-impl Kernel for Evaluation<'_> {
+impl<const IS_ESTIMATE: bool> Kernel for Evaluation<'_, IS_ESTIMATE> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { triangle, section, moved, request, converged, trial, work } = self;
         work.place(simd, &triangle.rest, moved, request);
-        let amounts = work.amounts(simd, &triangle.modes, request, trial);
-        let section = section.respond(&triangle.strain(simd, &amounts), request.loading, converged, trial);
+        let amounts = work.amounts(simd, &triangle.modes, request);
+        let strain = triangle.strain(simd, &amounts);
+        let section = if IS_ESTIMATE {
+            section.estimate(&strain, request.loading, converged, trial)
+        } else {
+            section.respond(&strain, request.loading, converged, trial)
+        };
         let mut response = ModalResponse::<MODES, COUPLED>::of_shell(amounts, DRILLING, drilling(converged));
         for (i, shape) in triangle.shapes.iter().enumerate() {
             let bends = usize::from(i >= MEMBRANE);
             response.forces[i] = triangle.weight * dot(&section.forces[bends], shape).sum();
-            if !request.columns.is_empty() {
+            if !IS_ESTIMATE && request.freedoms != 0 {
                 let shape = load(simd, shape);
                 let rates = [times(&section.tangent[bends], &shape), times(&section.tangent[bends + 1], &shape)];
                 for (j, other) in triangle.shapes[..=i].iter().enumerate() {
@@ -194,7 +204,11 @@ impl Kernel for Evaluation<'_> {
                 }
             }
         }
-        response.record(request, trial);
+        if IS_ESTIMATE {
+            work.set_forces(simd, request, &triangle.modes, &response.forces);
+            return;
+        }
+        response.record(&amounts, request, trial);
         work.finish(simd, request, &triangle.modes, &response);
     }
 }

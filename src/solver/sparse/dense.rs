@@ -95,7 +95,7 @@ impl Kernel for Elimination<'_> {
                         [&mut upper_update[LANES * column..][..LANES], &mut lower_update[LANES * column..][..LANES]];
                     subtract(simd, targets, [&first[..], &second[..]], &below[column * width..][..width]);
                 }
-                let target = &mut lower_update[LANES * (tile + 1)..][..LANES];
+                let target = &mut lower_update[LANES * (tile + 1)..][..LANES.min(shape.rows - LANES * (tile + 1))];
                 subtract(simd, [target], [&second[..]], &below[(tile + 1) * width..][..width]);
             } else {
                 solve(simd, shape, shape.pivot_tiles(), square, &reciprocals, [upper], [&mut *first]);
@@ -181,6 +181,9 @@ fn subtract_in_runs<S: Simd, const TILES: usize, const RUN: usize>(
 ) {
     let (zero, upper, lower) = (Lanes::splat(simd, 0.0), scaled[0], scaled[TILES - 1]);
     for run in 0..LANES / RUN {
+        if run * RUN >= targets[0].len() {
+            break;
+        }
         let mut sums = [[zero; RUN]; TILES];
         for ((factors, upper), lower) in other.iter().zip(upper).zip(lower) {
             for (sums, rows) in sums.iter_mut().zip([upper.load(simd), lower.load(simd)]) {

@@ -33,6 +33,20 @@ impl Default for Bench {
     }
 }
 
+/// A value for each slot of the pattern, plus a share of another.
+#[derive(Clone, Copy)]
+pub struct Matrix<'a> {
+    pub values: &'a [f64],
+    pub share: f64,
+    pub added: &'a [f64],
+}
+
+impl<'a> Matrix<'a> {
+    pub fn of(values: &'a [f64]) -> Self {
+        Self { values, share: 0.0, added: values }
+    }
+}
+
 /// How the work is done, which changes no result.
 #[derive(Clone, Copy)]
 struct Means {
@@ -50,7 +64,7 @@ impl<'a> Part<'a> {
     }
 
     /// Leaves its last front's update on the stack.
-    fn factorise(&mut self, means: Means, matrix: &(impl Fn(usize) -> f64 + Sync), bench: &mut Bench) {
+    fn factorise(&mut self, means: Means, matrix: Matrix, bench: &mut Bench) {
         if means.threaded {
             threads::each(true, &mut self.subparts, |part| {
                 let mut own = part.bench.take().unwrap_or_default();
@@ -139,28 +153,38 @@ fn append_zeros(packs: &mut Vec<Pack>, count: usize) {
 
 impl Block {
     #[inline(always)]
-    fn load(&self, [rows, columns]: [usize; 2], shape: Shape, matrix: &impl Fn(usize) -> f64, panel: &mut [Pack]) {
-        let (column, strides) = (usize::from(self.column), self.strides.map(usize::from));
+    fn load(&self, [rows, columns]: [usize; 2], strides: [usize; 2], shape: Shape, matrix: Matrix, panel: &mut [Pack]) {
+        let slots = self.start as usize..self.start as usize + rows * columns;
+        let (values, added) = (&matrix.values[slots.clone()], &matrix.added[slots]);
+        let value = |i: usize, j: usize| {
+            let slot = i * strides[0] + j * strides[1];
+            values[slot] + matrix.share * added[slot]
+        };
         for (i, row) in (self.row as usize..).take(rows).enumerate() {
+            let (tile, column) = (row / LANES, usize::from(self.column));
             // Above the diagonal this writes what the elimination does not read, unless the tile ends first.
-            let packs = &mut panel[shape.start(row / LANES) + column..shape.start(row / LANES + 1)];
-            for j in 0..columns {
-                if let Some(pack) = packs.get_mut(j) {
-                    pack.0[row % LANES] = matrix(self.start as usize + i * strides[0] + j * strides[1]);
-                }
+            let packs = &mut panel[shape.start(tile) + column..];
+            if column + columns <= LANES * (tile + 1) {
+                packs[..columns].iter_mut().enumerate().for_each(|(j, pack)| pack.0[row % LANES] = value(i, j));
+            } else {
+                (0..LANES * (tile + 1) - column).for_each(|j| packs[j].0[row % LANES] = value(i, j));
             }
         }
     }
 }
 
 impl Front {
-    fn load(&self, matrix: &impl Fn(usize) -> f64, panel: &mut [Pack]) {
+    fn load(&self, matrix: Matrix, panel: &mut [Pack]) {
         for block in &self.blocks {
             // The usual sizes get loops of known length.
-            match block.sizes {
-                [6, 6] => block.load([6, 6], self.shape, matrix, panel),
-                [3, 3] => block.load([3, 3], self.shape, matrix, panel),
-                sizes => block.load(sizes.map(usize::from), self.shape, matrix, panel),
+            match (block.sizes, block.strides) {
+                ([6, 6], [1, 6]) => block.load([6, 6], [1, 6], self.shape, matrix, panel),
+                ([6, 6], [6, 1]) => block.load([6, 6], [6, 1], self.shape, matrix, panel),
+                ([3, 3], [1, 3]) => block.load([3, 3], [1, 3], self.shape, matrix, panel),
+                ([3, 3], [3, 1]) => block.load([3, 3], [3, 1], self.shape, matrix, panel),
+                (sizes, strides) => {
+                    block.load(sizes.map(usize::from), strides.map(usize::from), self.shape, matrix, panel)
+                }
             }
         }
     }
@@ -169,18 +193,44 @@ impl Front {
     fn extend_add(&self, child: &[Pack], places: &[u32], panel: &mut [Pack], update: &mut [Pack]) {
         let square = self.shape.pivot_tiles();
         let pivots = places.partition_point(|&place| (place as usize) < LANES * square);
-        for (row, &place) in places.iter().enumerate() {
-            let (tile, lane) = (place as usize / LANES, place as usize % LANES);
-            let (from, places) = (&child[triangle(row / LANES)..], &places[..=row]);
-            let add = |to: &mut [Pack], columns: std::ops::Range<usize>, skipped: usize| {
-                for (from, &column) in from[columns.clone()].iter().zip(&places[columns]) {
-                    to[column as usize - skipped].0[lane] += from.0[row % LANES];
-                }
-            };
-            add(&mut panel[self.shape.start(tile)..], 0..pivots.min(row + 1), 0);
+        let mut row = 0;
+        while let Some(&place) = places.get(row) {
+            // The rows that follow each other within one tile of the child, and within one of this front.
+            let (tile, lanes) = (place as usize / LANES, [row % LANES, place as usize % LANES]);
+            let run = places[row..].iter().zip(place..).take(LANES - lanes[0].max(lanes[1]));
+            let count = run.take_while(|(place, next)| *place == next).count();
+            let (from, end) = (&child[triangle(row / LANES)..], row + count);
+            let within = end.min(pivots);
+            add_rows(count, lanes, from, &places[..within], 0, &mut panel[self.shape.start(tile)..]);
             if row >= pivots {
-                add(&mut update[triangle(tile - square)..], pivots..row + 1, LANES * square);
+                let to = &mut update[triangle(tile - square)..];
+                add_rows(count, lanes, &from[pivots..], &places[pivots..end], LANES * square, to);
             }
+            row = end;
+        }
+    }
+}
+
+/// Adds `count` lanes of each pack, from the first of `lanes` on, to those from the second on at its place less `skipped`.
+#[inline(always)]
+fn add_rows(count: usize, lanes: [usize; 2], from: &[Pack], places: &[u32], skipped: usize, to: &mut [Pack]) {
+    // The usual counts get loops of known length.
+    match count {
+        2 => add_lanes::<2>(lanes, from, places, skipped, to),
+        4 => add_lanes::<4>(lanes, from, places, skipped, to),
+        6 => add_lanes::<6>(lanes, from, places, skipped, to),
+        8 => add_lanes::<8>(lanes, from, places, skipped, to),
+        _ => (0..count).for_each(|k| add_lanes::<1>(lanes.map(|lane| lane + k), from, places, skipped, to)),
+    }
+}
+
+#[inline(always)]
+fn add_lanes<const COUNT: usize>(lanes: [usize; 2], from: &[Pack], places: &[u32], skipped: usize, to: &mut [Pack]) {
+    let lanes = [lanes[0].min(LANES - COUNT), lanes[1].min(LANES - COUNT)];
+    for (from, &place) in from.iter().zip(places) {
+        let sums = &mut to[place as usize - skipped].0;
+        for k in 0..COUNT {
+            sums[lanes[1] + k] += from.0[lanes[0] + k];
         }
     }
 }
@@ -210,10 +260,10 @@ impl<'a> Factor<'a> {
         })
     }
 
-    /// Of the matrix with the value `matrix` in each slot, plus the outer squares of `updates`. Gives the number of
+    /// Of the matrix plus the outer squares of `updates`. Gives the number of
     /// negative eigenvalues, or nothing if a pivot is zero or not finite.
-    pub fn factorise(&mut self, matrix: impl Fn(usize) -> f64 + Sync, updates: &[Vec<f64>]) -> Option<usize> {
-        self.root.factorise(self.means, &matrix, &mut self.bench);
+    pub fn factorise(&mut self, matrix: Matrix, updates: &[Vec<f64>]) -> Option<usize> {
+        self.root.factorise(self.means, matrix, &mut self.bench);
         self.root.write(&mut self.pivots);
         let negative = self.pivots.iter().filter(|&&pivot| pivot < 0.0).count();
         self.pivots.iter().all(|pivot| pivot.is_normal()).then_some(())?;

@@ -15,7 +15,7 @@ mod tree;
 
 use std::ops::Range;
 
-pub use factor::Factor;
+pub use factor::{Factor, Matrix};
 use plan::Task;
 
 /// The groups of equations that are coupled. Each is a node's, or a beam's inner one.
@@ -26,7 +26,8 @@ pub struct Graph {
     pub neighbours: Vec<Vec<u32>>,
 }
 
-/// The blocks on and above the diagonal, each stored by columns, and the plan of their factorisation.
+/// The blocks on and above the diagonal, and the plan of their factorisation. Each is stored by columns, and they lie in
+/// the order in which the plan reads them.
 pub struct Pattern {
     /// For each group its first equation and its first block, and at the end their numbers.
     firsts: Vec<u32>,
@@ -49,16 +50,16 @@ impl Pattern {
             pattern.firsts.push(pattern.groups.len() as u32);
             pattern.starts.push(pattern.blocks.len() as u32);
             for row in neighbours.iter().copied().take_while(|&row| row < group).chain([group]) {
-                pattern.blocks.push([row, pattern.entries as u32]);
+                pattern.blocks.push([row, 0]);
                 pattern.entries += size * graph.sizes[row as usize];
             }
-            let end = u32::try_from(pattern.entries).ok()?;
             pattern.groups.extend(std::iter::repeat_n(group, size));
-            pattern.diagonals.extend((0..size).map(|k| end - (size * size - k * (size + 1)) as u32));
         }
+        u32::try_from(pattern.entries).ok()?;
         pattern.firsts.push(pattern.groups.len() as u32);
         pattern.starts.push(pattern.blocks.len() as u32);
-        pattern.plan = Task::new(&pattern, graph, &tree::cheapest(graph)?);
+        pattern.plan = Task::new(&mut pattern, graph, &tree::cheapest(graph)?);
+        pattern.diagonals = (0..pattern.size() as u32).map(|k| pattern.slot(k, k) as u32).collect();
         Some(pattern)
     }
 
@@ -83,16 +84,17 @@ impl Pattern {
         &self.blocks[self.starts[group as usize] as usize..self.starts[group as usize + 1] as usize]
     }
 
+    /// Its index among the blocks.
     fn block(&self, row: u32, column: u32) -> usize {
-        let blocks = self.column(column);
-        blocks[blocks.partition_point(|block| block[0] < row)][1] as usize
+        self.starts[column as usize] as usize + self.column(column).partition_point(|block| block[0] < row)
     }
 
     /// Where the entry of a row and a column, with `row <= column`, is among the values.
     pub fn slot(&self, row: u32, column: u32) -> usize {
         let [row, column] = [row as usize, column as usize];
         let (rows, columns) = (self.equations(self.groups[row]), self.equations(self.groups[column]));
-        self.block(self.groups[row], self.groups[column]) + (column - columns.start) * rows.len() + row - rows.start
+        let [_, start] = self.blocks[self.block(self.groups[row], self.groups[column])];
+        start as usize + (column - columns.start) * rows.len() + row - rows.start
     }
 
     pub fn diagonal(&self, equation: usize) -> usize {

@@ -41,7 +41,9 @@ pub struct Task {
 }
 
 struct Planner<'a> {
-    pattern: &'a Pattern,
+    pattern: &'a mut Pattern,
+    /// The values of the blocks that have been given their place.
+    placed: u32,
     graph: &'a Graph,
     tree: &'a Tree,
     least_cost: f64,
@@ -59,11 +61,20 @@ struct Outline {
 }
 
 impl Task {
-    pub fn new(pattern: &Pattern, graph: &Graph, tree: &Tree) -> Self {
+    /// Also gives each block of the pattern its place.
+    pub fn new(pattern: &mut Pattern, graph: &Graph, tree: &Tree) -> Self {
         let (root, zero) = (tree.len() - 1, vec![0; graph.sizes.len()]);
         let least_cost = LEAST_SHARED.max(tree[root].cost / MOST_TASKS);
-        let mut planner =
-            Planner { pattern, graph, tree, least_cost, ranks: zero.clone(), in_front: zero.clone(), in_vector: zero };
+        let mut planner = Planner {
+            pattern,
+            placed: 0,
+            graph,
+            tree,
+            least_cost,
+            ranks: zero.clone(),
+            in_front: zero.clone(),
+            in_vector: zero,
+        };
         let outline = planner.outline(root, &mut 0);
         planner.task(&outline)
     }
@@ -143,8 +154,11 @@ impl Planner<'_> {
             let is_later = |row: &u32| self.ranks[*row as usize] > self.ranks[column as usize];
             for row in self.graph.neighbours[column as usize].iter().copied().filter(is_later).chain([column]) {
                 let sizes = [row, column].map(|group| self.graph.sizes[group as usize] as u8);
+                let (index, start) = (self.pattern.block(row.min(column), row.max(column)), self.placed);
+                self.pattern.blocks[index][1] = start;
+                self.placed += u32::from(sizes[0] * sizes[1]);
                 blocks.push(Block {
-                    start: self.pattern.block(row.min(column), row.max(column)) as u32,
+                    start,
                     row: self.in_front[row as usize],
                     column: self.in_front[column as usize] as u8,
                     sizes,

@@ -49,7 +49,7 @@ fn solutions_and_inertia_are_right_and_have_the_same_bits_by_any_means() {
             let (mut factor, mut vector) =
                 (Factor::new(&pattern, isa, threaded).unwrap(), pattern.times(&values, &expected));
             for _ in 0..2 {
-                assert_eq!(factor.factorise(|slot| values[slot], &[]), Some((pattern.size() + 3) / 7));
+                assert_eq!(factor.factorise(Matrix::of(&values), &[]), Some((pattern.size() + 3) / 7));
             }
             factor.solve(&mut vector);
             assert!(
@@ -84,5 +84,8 @@ fn slots_and_products_are_those_of_the_dense_matrix() {
 #[test]
 fn a_singular_matrix_gives_no_factor() {
     let pattern = Pattern::new(&grid([3, 3], &mut ChaCha8Rng::seed_from_u64(3))).unwrap();
-    assert_eq!(Factor::new(&pattern, Isa::widest(), false).unwrap().factorise(|_| 0.0, &[]), None);
+    assert_eq!(
+        Factor::new(&pattern, Isa::widest(), false).unwrap().factorise(Matrix::of(&vec![0.0; pattern.entries()]), &[]),
+        None
+    );
 }
