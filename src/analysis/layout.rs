@@ -38,18 +38,25 @@ fn point_in(cell: &Cell, nodes: &[[f64; 3]], natural: [f64; 2]) -> Vec3 {
 
 /// The natural coordinates of an element's point nearest to `point`, and its distance from there.
 pub(super) fn nearest(cell: &Cell, nodes: &[[f64; 3]], point: Vec3) -> ([f64; 2], f64) {
-    let at = |natural: Vector2<f64>| point_in(cell, nodes, natural.into());
+    // Every element is a bilinear map of its natural coordinates.
+    let [origin, first, second, both] =
+        [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|at| point_in(cell, nodes, at));
+    let (first, second, twist) = (first - origin, second - origin, (both - first) - (second - origin));
+    let at = |natural: Vector2<f64>| origin + natural.x * first + natural.y * (second + natural.x * twist);
     let mut natural = Vector2::zeros();
     for _ in 0..8 {
-        let here = at(natural);
-        let tangents = Matrix3x2::from_columns(&[Vector2::x(), Vector2::y()].map(|unit| at(natural + unit) - here));
+        let (before, tangents) =
+            (natural, Matrix3x2::from_columns(&[first + natural.y * twist, second + natural.x * twist]));
         let mut metric = tangents.tr_mul(&tangents);
         metric.m22 += if cell.is_surface() { 0.0 } else { metric.m11 };
-        let change = metric.try_inverse().unwrap_or_default() * tangents.tr_mul(&(point - here));
+        let change = metric.try_inverse().unwrap_or_default() * tangents.tr_mul(&(point - at(natural)));
         natural = (natural + change).map(|value| value.clamp(-1.0, 1.0));
         if matches!(cell, Cell::Triangle(_)) {
             natural = natural.map(|value| value.max(0.0));
             natural /= natural.sum().max(1.0);
+        }
+        if (natural - before).amax() < 1e-12 {
+            break;
         }
     }
     (natural.into(), (at(natural) - point).norm())
@@ -72,7 +79,7 @@ impl Layout {
 
     /// Free degrees of freedom of the nodes.
     pub fn dofs(&self) -> usize {
-        self.numbering.nodal_equations
+        self.numbering.freedoms.len()
     }
 
     /// The elements that hold a point, of those that `counts`, with its natural coordinates in each. A point on a side

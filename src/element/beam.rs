@@ -310,7 +310,8 @@ impl Kernel for InPlane<'_> {
         let (axis, y) = (beam.frame().column(0), Vec3::from(beam.frame().column(1)));
         let (rest, stretch) = (beam.length * axis, request.poses[1].displacement - request.poses[0].displacement);
         let length = (rest + stretch).norm();
-        let x = (rest + stretch) * length.recip();
+        let reciprocal_length = length.recip();
+        let x = (rest + stretch) * reciprocal_length;
         let (z, mut q) = (x.cross(&y), [0.0; MODES]);
         q[0] = stretch.dot(&(2.0 * rest + stretch)) / (length + beam.length);
         if !beam.is_truss {
@@ -328,7 +329,7 @@ impl Kernel for InPlane<'_> {
         trial.amounts[..MODES].copy_from_slice(&q);
         trial.forces[..MODES].copy_from_slice(&forces);
         let [_, inner, my1, my2, mz1, mz2, torque] = if beam.is_truss { [0.0; MODES] } else { forces };
-        let pull = forces[0] * x + ((my1 + my2) * z - (mz1 + mz2) * y) / length;
+        let pull = forces[0] * x + ((my1 + my2) * z - (mz1 + mz2) * y) * reciprocal_length;
         let lanes = [(0, -pull), (1, pull), (INNER, inner * Vec3::x())];
         let turns = [(TURN, my1 * y + mz1 * z - torque * x), (TURN + 1, my2 * y + mz2 * z + torque * x)];
         lanes.into_iter().for_each(|(lane, force)| set_lane(&mut work.force, lane, force));

@@ -37,7 +37,7 @@ const FREEDOMS: usize = 3 * LANES;
 const MOST_ROWS: usize = 24;
 /// A small angle over its sine, as a series in the squared sine, the highest power first.
 pub const ARCSINE: [f64; 5] = [35.0 / 1152.0, 15.0 / 336.0, 3.0 / 40.0, 1.0 / 6.0, 1.0];
-const MOVING: Pack = Pack([1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+pub const MOVING: Pack = Pack([1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
 
 #[inline]
 pub fn set_lane(row: &mut Row, lane: usize, value: Vec3) {
@@ -97,10 +97,16 @@ impl<const NODES: usize> Rest<NODES> {
     }
 
     /// The moved nodes about their centre. Going through displacements keeps the digits far from the origin.
-    #[inline]
+    #[inline(always)]
     pub fn moved(&self, poses: &[&Pose]) -> [Vec3; NODES] {
-        let shift = poses.iter().map(|pose| pose.displacement).sum::<Vec3>() / NODES as f64;
-        std::array::from_fn(|k| self.offsets[k] + (poses[k].displacement - shift))
+        let (poses, mut sum, mut offsets) = (&poses[..NODES], Vec3::zeros(), self.offsets);
+        for pose in poses {
+            sum += pose.displacement;
+        }
+        for (offset, pose) in offsets.iter_mut().zip(poses) {
+            *offset += pose.displacement - sum / NODES as f64;
+        }
+        offsets
     }
 }
 
@@ -114,7 +120,7 @@ pub struct Moved<const NODES: usize> {
 }
 
 #[inline(always)]
-fn splat<S: Simd>(simd: S, matrix: &Matrix3<f64>, column: usize) -> [Lanes<S>; 3] {
+pub fn splat<S: Simd>(simd: S, matrix: &Matrix3<f64>, column: usize) -> [Lanes<S>; 3] {
     let [x, y, z] = matrix.data.0[column];
     [Lanes::splat(simd, x), Lanes::splat(simd, y), Lanes::splat(simd, z)]
 }
@@ -218,6 +224,12 @@ impl Workspace {
         for (i, row) in self.frame_spin.iter_mut().enumerate() {
             set_lane(row, lane, rate.row(i).transpose());
         }
+    }
+
+    /// The same for all lanes at once: about each global axis, for each direction.
+    #[inline(always)]
+    pub(super) fn set_frame_spins<S: Simd>(&mut self, rates: &[[Lanes<S>; 3]; 3]) {
+        self.frame_spin = [store(&rates[0]), store(&rates[1]), store(&rates[2])];
     }
 
     /// The amount of each mode that causes stress.
@@ -447,7 +459,7 @@ pub fn inner<S: Simd>(a: &[Lanes<S>; 3], b: &[Lanes<S>; 3]) -> Lanes<S> {
 }
 
 #[inline(always)]
-fn cross<S: Simd>(a: &[Lanes<S>; 3], b: &[Lanes<S>; 3]) -> [Lanes<S>; 3] {
+pub fn cross<S: Simd>(a: &[Lanes<S>; 3], b: &[Lanes<S>; 3]) -> [Lanes<S>; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 

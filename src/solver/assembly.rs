@@ -38,21 +38,21 @@ impl System<'_> {
         self.add_elements(with_tangent);
         self.add_springs(with_tangent);
         self.add_tendons(with_tangent);
-        self.residual[..self.numbering.nodal_equations].fill(0.0);
-        self.load.fill(0.0);
-        self.reference.fill(0.0);
-        for node in 0..self.nodes.len() {
-            let load = self.held[node] + self.factor * self.growing[node];
+        let sums = self.residual.iter_mut().zip(&mut self.load).zip(&mut self.reference);
+        for (((residual, load), reference), &(node, dof)) in sums.zip(&self.numbering.freedoms) {
+            let (node, dof) = (node as usize, usize::from(dof));
+            *reference = self.growing[node][dof];
+            *load = self.held[node][dof] + self.factor * *reference;
+            *residual = *load - self.internal[node][dof];
+        }
+        for &node in &self.numbering.carried {
+            let (load, arm) = (self.held[node] + self.factor * self.growing[node], self.arm(node));
             let mut wrenches = [load - self.internal[node], load, self.growing[node]];
-            let carrier = self.numbering.carrier[node];
-            if carrier != node {
-                let arm = self.arm(node);
-                if with_tangent {
-                    self.add_turning(node, arm, wrenches[0].xyz());
-                }
-                wrenches.iter_mut().for_each(|load| *load += wrench(Vec3::zeros(), arm.cross(&load.xyz())));
+            if with_tangent {
+                self.add_turning(node, arm, wrenches[0].xyz());
             }
-            for (dof, equation) in self.numbering.equations[carrier].iter().enumerate() {
+            wrenches.iter_mut().for_each(|load| *load += wrench(Vec3::zeros(), arm.cross(&load.xyz())));
+            for (dof, equation) in self.numbering.equations[self.numbering.carrier[node]].iter().enumerate() {
                 if let &Some(equation) = equation {
                     self.residual[equation as usize] += wrenches[0][dof];
                     self.load[equation as usize] += wrenches[1][dof];

@@ -104,7 +104,7 @@ impl<'a> Solver<'a> {
             max_iterations,
             unturned: None,
             factor: Factor::new(pattern, system.isa, system.threaded)?,
-            secants: Secants::new(if is_elastic { 0 } else { pattern.size() }),
+            secants: Secants::new(if is_elastic { 0 } else { pattern.size() }, pattern.fill()),
             estimates: Estimates::new(&system),
             reusable: false,
             elastic_stiffness: Vec::new(),
@@ -298,7 +298,7 @@ impl<'a> Solver<'a> {
     pub fn give_up(&self) -> Outcome {
         let (numbering, measure) = (self.system.numbering, &self.measure);
         let force = |equation: &usize| (self.system.residual[*equation] * measure.force_weights[*equation]).abs();
-        let worst = (0..numbering.nodal_equations).max_by(|a, b| force(a).total_cmp(&force(b)));
+        let worst = (0..numbering.freedoms.len()).max_by(|a, b| force(a).total_cmp(&force(b)));
         let node = worst.and_then(|equation| numbering.freedom(equation)).map_or(0, |(node, _)| node);
         Outcome::GaveUp { residual: measure.misfit(&self.system) * measure.tolerance, node }
     }

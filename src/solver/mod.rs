@@ -31,7 +31,15 @@ pub use system::{Position, Saved, System, Wrench, wrench};
 pub use tendon::{Grip, Tendon};
 pub use topology::{Anchor, Cell, Joint, Link, Topology};
 
-use crate::vector::add_scaled;
+use crate::simd::widely;
+
+/// `sum += factor * vector`
+fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
+    widely(
+        #[inline(always)]
+        || crate::vector::add_scaled(sum, factor, vector),
+    );
+}
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     reduce([a, b, b], |a, b, _| a * b, |sum, term| sum + term)
@@ -43,11 +51,18 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 fn reduce([a, b, c]: [&[f64]; 3], term: impl Fn(f64, f64, f64) -> f64, join: impl Fn(f64, f64) -> f64) -> f64 {
     let [(a, a_rest), (b, b_rest), (c, c_rest)] = [a.as_chunks::<8>(), b.as_chunks(), c.as_chunks()];
     let mut sums = [0.0; 8];
-    for ((a, b), c) in a.iter().zip(b).zip(c) {
-        for k in 0..8 {
-            sums[k] = join(sums[k], term(a[k], b[k], c[k]));
-        }
-    }
+    widely(
+        #[inline(always)]
+        || {
+            let mut lanes = [0.0; 8];
+            for ((a, b), c) in a.iter().zip(b).zip(c) {
+                for k in 0..8 {
+                    lanes[k] = join(lanes[k], term(a[k], b[k], c[k]));
+                }
+            }
+            sums = lanes;
+        },
+    );
     let rest = a_rest.iter().zip(b_rest).zip(c_rest).map(|((a, b), c)| term(*a, *b, *c));
     sums.into_iter().chain(rest).fold(0.0, join)
 }

@@ -12,14 +12,14 @@ pub struct Numbering {
     pub(super) carried: Vec<usize>,
     /// The equations of each node's own freedoms.
     pub equations: Vec<[Option<u32>; 6]>,
+    /// The node and direction of each nodal equation. The beams' inner equations follow them.
+    pub freedoms: Vec<(u32, u8)>,
     /// The directions in which supports, or the plane, hold each node's own freedoms.
     pub held: Vec<[bool; 6]>,
     /// Whether a node carries springs but no element.
     pub(super) is_bare: Vec<bool>,
     pub(super) scatters: Vec<Scatter>,
     pub(super) pattern: Pattern,
-    /// The nodes' equations come first, then the beams' inner ones.
-    pub nodal_equations: usize,
 }
 
 /// Chooses one node to carry each rigid body: that with the most supports, so that these hold it exactly.
@@ -81,9 +81,12 @@ impl Numbering {
             (0..nodes).map(|node| std::array::from_fn(|dof| next(dof < freedoms[node] && !held[node][dof]))).collect();
         let inner: Vec<_> = topology.cells.iter().map(|cell| next(matches!(cell, Cell::Beam(_)))).collect();
         let pattern = Pattern::new(&graph(topology, positions, &carrier, &equations))?;
-        let nodal_equations = pattern.size() - inner.iter().flatten().count();
+        let own = |node: usize| {
+            (0..6).zip(equations[node]).filter_map(move |(dof, equation)| equation.and(Some((node as u32, dof))))
+        };
+        let freedoms = (0..nodes).flat_map(own).collect();
         let mut numbering =
-            Self { carrier, carried, equations, held, is_bare, scatters: Vec::new(), pattern, nodal_equations };
+            Self { carrier, carried, equations, freedoms, held, is_bare, scatters: Vec::new(), pattern };
         numbering.scatters =
             topology.cells.iter().zip(inner).map(|(cell, inner)| numbering.scatter(cell, inner)).collect();
         Some(numbering)
@@ -110,8 +113,7 @@ impl Numbering {
 
     /// The node and direction of a nodal equation.
     pub fn freedom(&self, equation: usize) -> Option<(usize, usize)> {
-        let find = |equations: &[Option<u32>; 6]| equations.iter().position(|&other| other == Some(equation as u32));
-        self.equations.iter().enumerate().find_map(|(node, equations)| Some((node, find(equations)?)))
+        self.freedoms.get(equation).map(|&(node, dof)| (node as usize, dof.into()))
     }
 }
 

@@ -3,7 +3,9 @@
 
 use super::{add_scaled, dot};
 
-const MOST_SECANTS: usize = 20;
+/// The secants that one factor takes: few if it is cheap to renew, and more as its columns grow long.
+const MOST_SECANTS: [usize; 2] = [11, 20];
+const FILL_PER_SECANT: usize = 5;
 
 struct Secant {
     step: Vec<f64>,
@@ -19,9 +21,10 @@ pub(super) struct Secants {
 }
 
 impl Secants {
-    pub fn new(size: usize) -> Self {
+    pub fn new(size: usize, fill: usize) -> Self {
+        let most = (fill / FILL_PER_SECANT).clamp(MOST_SECANTS[0], MOST_SECANTS[1]);
         let secant = |_| Secant { step: vec![0.0; size], relief: vec![0.0; size], curvature: 0.0, share: 0.0 };
-        Self { store: (0..=MOST_SECANTS).map(secant).collect(), count: 0 }
+        Self { store: (0..=most).map(secant).collect(), count: 0 }
     }
 
     pub fn clear(&mut self) {
@@ -35,12 +38,13 @@ impl Secants {
 
     /// Takes in the step, unless the structure did not resist it or the store is full.
     pub fn learn(&mut self, length: f64, direction: &[f64], residual: &[f64]) -> bool {
+        let has_room = self.count + 1 < self.store.len();
         let secant = &mut self.store[self.count];
         let push = length * dot(&secant.relief, direction);
         add_scaled(&mut secant.relief, -1.0, residual);
         secant.step.iter_mut().zip(direction).for_each(|(step, direction)| *step = length * direction);
         secant.curvature = dot(&secant.step, &secant.relief);
-        let resisted = secant.curvature > 0.01 * push && self.count < MOST_SECANTS;
+        let resisted = secant.curvature > 0.01 * push && has_room;
         self.count += usize::from(resisted);
         resisted
     }

@@ -72,7 +72,7 @@ impl Solver<'_> {
             return None;
         }
         let movement = |equation: &usize| (mode[*equation] / self.measure.force_weights[*equation]).abs();
-        numbering.freedom((0..numbering.nodal_equations).max_by(|a, b| movement(a).total_cmp(&movement(b)))?)
+        numbering.freedom((0..numbering.freedoms.len()).max_by(|a, b| movement(a).total_cmp(&movement(b)))?)
     }
 
     /// Whether the structure stays in the equilibrium that it has found. If that is unstable, as for a perfect column past

@@ -8,7 +8,9 @@
 use nalgebra::{Matrix2, Matrix2x4, Matrix3, Matrix4, Vector4};
 
 use super::{Outline, Vec2, drilling, elastic_stiffness, tilt};
-use crate::element::corotation::{ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, dot, lane, load, set_lane};
+use crate::element::corotation::{
+    MOVING, ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, cross, dot, inner, lane, load, set_lane, splat,
+};
 use crate::element::{Request, TURN, Vec3};
 use crate::material::plane_stress::{Band, Symmetric};
 use crate::section::layered::{LayeredSection, POINTS};
@@ -23,6 +25,10 @@ const DRILLING: usize = 14;
 
 /// Natural coordinates of the corners. The Gauss points lie in the same order.
 const CORNERS: [[f64; 2]; 4] = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+
+/// The shares of the two diagonals in that which ends at each corner. The lanes of the rotations repeat those.
+const DIAGONALS: [Pack; 2] =
+    [Pack([-1.0, 0.0, 1.0, 0.0, -1.0, 0.0, 1.0, 0.0]), Pack([0.0, -1.0, 0.0, 1.0, 0.0, -1.0, 0.0, 1.0])];
 
 #[derive(Clone, Debug)]
 pub struct Quad {
@@ -51,9 +57,12 @@ fn jacobian(corners: &[Vec2; 4], [xi, eta]: [f64; 2]) -> Matrix2<f64> {
 }
 
 /// The frame that halves the angles between the diagonals, and so does not depend on which corner comes first.
+#[inline(always)]
 fn frame(nodes: &[Vec3; 4]) -> Matrix3<f64> {
-    let (first, second) = ((nodes[2] - nodes[0]).normalize(), (nodes[3] - nodes[1]).normalize());
-    let (x, y) = ((first - second).normalize(), (first + second).normalize());
+    let (first, second) = (nodes[2] - nodes[0], nodes[3] - nodes[1]);
+    let (first, second) = (first * second.norm(), second * first.norm());
+    let (x, y) = (first - second, first + second);
+    let (x, y) = (x * x.norm().recip(), y * y.norm().recip());
     Matrix3::from_columns(&[x, y, x.cross(&y)])
 }
 
@@ -209,28 +218,35 @@ impl Quad {
         trial: &mut State,
         work: &mut Workspace,
     ) {
-        let moved = request.large_rotations.then(|| self.follow(request, work));
-        let (shell, moved) = (self, moved.as_ref());
         if request.is_estimate {
-            isa.run(Evaluation::<true> { shell, section, moved, request, converged, trial, work });
+            isa.run(Evaluation::<true> { shell: self, section, request, converged, trial, work });
         } else {
-            isa.run(Evaluation::<false> { shell, section, moved, request, converged, trial, work });
+            isa.run(Evaluation::<false> { shell: self, section, request, converged, trial, work });
         }
     }
 
-    fn follow(&self, request: &Request, work: &mut Workspace) -> Moved<4> {
+    /// The frame turns with each corner as it does with the diagonal that ends there.
+    #[inline(always)]
+    fn follow<S: Simd>(&self, simd: S, request: &Request, work: &mut Workspace) -> Moved<4> {
         let offsets = self.rest.moved(request.poses);
         let frame = frame(&offsets);
-        work.clear_frame_spin();
-        let [x, y, normal] = [0, 1, 2].map(|axis| frame.column(axis).into_owned());
-        for first in 0..2 {
-            let diagonal = offsets[first + 2] - offsets[first];
-            let tilt = x * diagonal.dot(&y).recip() - y * diagonal.dot(&x).recip();
-            let swing = normal.cross(&diagonal) * diagonal.norm_squared().recip();
-            let rate = 0.5 * (tilt * normal.transpose() + normal * swing.transpose());
-            work.set_frame_spin(first, &-rate);
-            work.set_frame_spin(first + 2, &rate);
+        let (x, y, normal) = (splat(simd, &frame, 0), splat(simd, &frame, 1), splat(simd, &frame, 2));
+        let (first, second) = (offsets[2] - offsets[0], offsets[3] - offsets[1]);
+        let mut diagonal = x;
+        for (axis, diagonal) in diagonal.iter_mut().enumerate() {
+            *diagonal = Lanes::splat(simd, first[axis]).mul_add(DIAGONALS[0], DIAGONALS[1].load(simd) * second[axis]);
         }
+        let (along, across, square) = (inner(&diagonal, &x), inner(&diagonal, &y), inner(&diagonal, &diagonal));
+        let (scale, swing) = (0.5 * MOVING.load(simd) / (along * across * square), cross(&normal, &diagonal));
+        let (tilting, swinging) = (scale * square, scale * along * across);
+        let mut spin = [swing; 3];
+        for i in 0..3 {
+            let (tilt, normal_part) = ((x[i] * along - y[i] * across) * tilting, normal[i] * swinging);
+            for axis in 0..3 {
+                spin[i][axis] = tilt.mul_add(normal[axis], normal_part * swing[axis]);
+            }
+        }
+        work.set_frame_spins(&spin);
         Moved { frame, offsets, turning: true }
     }
 
@@ -273,7 +289,6 @@ impl Quad {
 struct Evaluation<'a, const IS_ESTIMATE: bool> {
     shell: &'a Quad,
     section: &'a LayeredSection,
-    moved: Option<&'a Moved<4>>,
     request: &'a Request<'a>,
     converged: &'a State,
     trial: &'a mut State,
@@ -285,8 +300,13 @@ impl<const IS_ESTIMATE: bool> Kernel for Evaluation<'_, IS_ESTIMATE> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { shell, section, moved, request, converged, trial, work } = self;
-        work.place(simd, &shell.rest, moved, request);
+        let Self { shell, section, request, converged, trial, work } = self;
+        if request.large_rotations {
+            let moved = shell.follow(simd, request, work);
+            work.place(simd, &shell.rest, Some(&moved), request);
+        } else {
+            work.place(simd, &shell.rest, None, request);
+        }
         let amounts = work.amounts(simd, &shell.modes, request);
         let strain = shell.strain(simd, &amounts);
         let section = if IS_ESTIMATE {

@@ -57,7 +57,7 @@ struct Means {
 impl<'a> Part<'a> {
     fn new(task: &'a Task) -> Option<Self> {
         let mut panels = Vec::new();
-        panels.try_reserve_exact(task.fronts.iter().map(|front| front.shape.panel()).sum()).ok()?;
+        panels.try_reserve_exact(task.panels()).ok()?;
         let tallest = task.fronts.iter().map(|front| front.shape.tiles()).max().unwrap_or(0);
         let subparts = task.subtasks.iter().map(Self::new).collect::<Option<_>>()?;
         Some(Self { task, subparts, panels, vector: vec![Pack::ZERO; task.length() + tallest], bench: None })

@@ -71,6 +71,11 @@ impl Pattern {
         self.entries
     }
 
+    /// The mean length of the factor's columns, as they are stored.
+    pub fn fill(&self) -> usize {
+        self.plan.numbers() / self.size().max(1)
+    }
+
     fn equations(&self, group: u32) -> Range<usize> {
         self.firsts[group as usize] as usize..self.firsts[group as usize + 1] as usize
     }

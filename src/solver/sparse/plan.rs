@@ -61,6 +61,16 @@ struct Outline {
 }
 
 impl Task {
+    /// The packs of its own part of the factor.
+    pub fn panels(&self) -> usize {
+        self.fronts.iter().map(|front| front.shape.panel()).sum()
+    }
+
+    /// The numbers in the factor, of its subtasks too.
+    pub fn numbers(&self) -> usize {
+        LANES * self.panels() + self.subtasks.iter().map(Self::numbers).sum::<usize>()
+    }
+
     /// Also gives each block of the pattern its place.
     pub fn new(pattern: &mut Pattern, graph: &Graph, tree: &Tree) -> Self {
         let (root, zero) = (tree.len() - 1, vec![0; graph.sizes.len()]);
