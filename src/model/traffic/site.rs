@@ -109,7 +109,10 @@ impl Site<'_> {
     pub fn bearings(&self, x: f64, offsets: &[f64]) -> Vec<arrayvec::ArrayVec<Bearing, 2>> {
         let (point, direction) = self.axis.at(x);
         let line = self.deck.across(point, direction);
-        offsets.iter().map(|y| line.bear(if self.road.on_axis { 0.0 } else { *y })).collect()
+        if self.road.on_axis {
+            return vec![line.bear(0.0); offsets.len()];
+        }
+        offsets.iter().map(|&y| line.bear(y)).collect()
     }
 
     /// A wheel that stands by a hair on one side of a section moves so far that a stage's shear force sees it there too.
