@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::table::Table;
 use super::tree::{Tree, distance2};
+use crate::simd::widely;
 use crate::vector::dot;
 
 /// How many of its nearest predecessors a point chooses its parents from. It goes on to the next number while the
@@ -96,7 +97,10 @@ impl Regression {
                 .iter_mut()
                 .zip(&places[k + 1..])
                 .for_each(|(entry, at)| *entry = kernel.at(distance2(at, &places[k])));
-            eliminate(below, earlier, k, count);
+            widely(
+                #[inline(always)]
+                || eliminate(below, earlier, k, count),
+            );
             let weight = covariances[k] * scale;
             for (entry, (covariance, variance)) in
                 below.iter_mut().zip(covariances[k + 1..].iter_mut().zip(&mut variances[k + 1..]))
@@ -123,6 +127,7 @@ impl Regression {
 }
 
 /// Takes the earlier columns off the part of column `k` below the diagonal, four at a time to save loads and stores.
+#[inline(always)]
 fn eliminate(below: &mut [f64], earlier: &[f64], k: usize, count: usize) {
     let mut blocks = earlier.chunks_exact(4 * count);
     for block in &mut blocks {
