@@ -5,7 +5,8 @@
 
 use nalgebra::Matrix3;
 
-use super::corotation::{ARCSINE, ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, inner, lane, set_lane};
+use super::corotation::{ARCSINE, ModalResponse, Moved, Rest, Workspace};
+use super::row::{Row, ZERO_ROW, inner, lane, set_lane};
 use super::{INNER, Modal, Request, TURN, Vec3};
 use crate::material::plane_stress::Symmetric;
 use crate::section::fibre::{Action, FibreSection};

@@ -2,6 +2,7 @@
 
 mod beam;
 mod corotation;
+mod row;
 mod shell;
 #[cfg(test)]
 mod tests;
@@ -9,7 +10,8 @@ mod tests;
 use nalgebra::{Matrix3, Rotation3, Vector3, Vector6};
 
 pub use beam::{Beam, frame as beam_frame};
-pub use corotation::{Row, Tangent, Workspace, lane};
+pub use corotation::Workspace;
+pub use row::{Row, Tangent, lane};
 pub use shell::{Forms, Shell, shape_functions};
 
 use crate::material::Concrete;

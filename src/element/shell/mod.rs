@@ -10,7 +10,8 @@ use nalgebra::{Matrix3, Vector2};
 
 pub use quad::shape_functions;
 
-use super::corotation::{Row, Workspace};
+use super::corotation::Workspace;
+use super::row::Row;
 use super::{Modal, Request, Vec3};
 use crate::material::plane_stress::Band;
 use crate::section::layered::LayeredSection;

@@ -8,9 +8,8 @@
 use nalgebra::{Matrix2, Matrix2x4, Matrix3, Matrix4, Vector4};
 
 use super::{Outline, Vec2, drilling, elastic_stiffness, tilt};
-use crate::element::corotation::{
-    MOVING, ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, cross, dot, inner, lane, load, set_lane, splat,
-};
+use crate::element::corotation::{MOVING, ModalResponse, Moved, Rest, Workspace};
+use crate::element::row::{Row, ZERO_ROW, cross, dot, inner, lane, load, set_lane, splat};
 use crate::element::{Request, TURN, Vec3};
 use crate::material::plane_stress::{Band, Symmetric};
 use crate::section::layered::{LayeredSection, POINTS};

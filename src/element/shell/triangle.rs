@@ -6,7 +6,8 @@
 use nalgebra::{Matrix2x3, Matrix3};
 
 use super::{Outline, Vec2, drilling, elastic_stiffness, tilt};
-use crate::element::corotation::{ModalResponse, Moved, Rest, Row, Workspace, ZERO_ROW, dot, load, set_lane};
+use crate::element::corotation::{ModalResponse, Moved, Rest, Workspace};
+use crate::element::row::{Row, ZERO_ROW, dot, load, set_lane};
 use crate::element::{Request, TURN, Vec3};
 use crate::material::plane_stress::Band;
 use crate::section::layered::{LayeredSection, POINTS};

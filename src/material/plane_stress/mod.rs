@@ -4,9 +4,16 @@
 //! strength follows Drucker and Prager's criterion, and falls beside an open crack; both factors are taken from the
 //! converged state, which keeps the tangent symmetric.
 
+mod band;
+mod history;
+
+pub use band::Band;
+use history::{FAINTEST_AXIS, is_virgin};
+pub use history::{History, Memory, Sketch};
+
 use super::concrete::{self, ConcreteLaw, Softening};
 use super::{Concrete, Flow};
-use crate::simd::{Lanes, Mask, Operand, Pack, Simd, SinglePack};
+use crate::simd::{Lanes, Mask, Operand, Simd, SinglePack};
 
 /// The least strength of a strut between wide cracks, over fc.
 const WEAKEST_STRUT: f64 = 0.2;
@@ -17,37 +24,6 @@ const LAST_CORRECTION: [f64; 2] = [1e-4, 0.1];
 /// turn. So they share one while their half difference is below the first of these shares of their mean, and keep their
 /// own above the second.
 const ISOTROPIC: [f64; 2] = [0.15, 0.35];
-const FAINTEST_AXIS: f64 = 1e-6;
-
-/// Strains are `[εxx, εyy, γxy]`. A direction at the angle θ is stored as `[cos 2θ, sin 2θ]`.
-#[derive(Clone, Copy, Debug)]
-pub struct History {
-    pub plastic: [Pack; 3],
-    /// The direction of the first entry of `directions`; shortened where the two are to mix, and zero until the point has
-    /// been evaluated.
-    pub axis: [Pack; 2],
-    pub directions: [concrete::History; 2],
-    /// Compressive strength over fc.
-    pub strength: [Pack; 2],
-}
-
-/// What a point's response depends on besides its strain.
-#[derive(Clone, Copy, Debug)]
-pub struct Memory<T> {
-    axis: [T; 2],
-    /// Along the axis and across it: the secants in tension and compression, the plastic shortening, the strength, and
-    /// the reciprocal width of the band.
-    directions: [[T; 5]; 2],
-}
-
-/// All that an estimate reads of a point, in single precision.
-#[derive(Clone, Copy, Debug)]
-pub struct Sketch {
-    pub plastic: [SinglePack; 3],
-    memory: Memory<SinglePack>,
-    /// The second principal stress of the last estimate.
-    pub lateral: SinglePack,
-}
 
 /// A symmetric 3 x 3 matrix as `[11, 12, 13, 22, 23, 33]`.
 pub type Symmetric<T> = [T; 6];
@@ -55,108 +31,6 @@ pub type Symmetric<T> = [T; 6];
 pub struct Response<S: Simd> {
     pub stress: [Lanes<S>; 3],
     pub tangent: Symmetric<Lanes<S>>,
-}
-
-/// The width of an element across a crack of any direction (Oliver 1989).
-#[derive(Clone, Copy, Debug)]
-pub struct Band {
-    /// For each natural coordinate, the square of its slope along a direction: mean, and terms in cos 2θ and sin 2θ.
-    slopes: [[f64; 3]; 3],
-    /// The reciprocal of the least width.
-    narrowest: f64,
-}
-
-impl Band {
-    /// From the gradients of the two or three natural coordinates, which run from -1 to 1.
-    pub fn new(gradients: &[[f64; 2]]) -> Self {
-        let gradients = [0, 1, 2].map(|k| gradients[k % gradients.len()]);
-        let slopes = gradients.map(|[x, y]| [(x * x + y * y) / 8.0, (x * x - y * y) / 8.0, x * y / 4.0]);
-        Self { slopes, narrowest: (2.0 * slopes[0][0].max(slopes[1][0]).max(slopes[2][0])).sqrt() }
-    }
-
-    #[inline(always)]
-    pub fn reciprocal<S: Simd>(&self, cos: Lanes<S>, sin: Lanes<S>) -> Lanes<S> {
-        let [a, b, c] = self.slopes;
-        let first = cos.mul_add(a[1], sin.mul_add(a[2], a[0])).max(cos.mul_add(b[1], sin.mul_add(b[2], b[0])));
-        first.max(cos.mul_add(c[1], sin.mul_add(c[2], c[0]))).sqrt()
-    }
-
-    /// No width is greater. The slopes of two natural coordinates cannot both vanish.
-    pub fn widest(&self) -> f64 {
-        let [mean, cos, sin] = [0, 1, 2].map(|k| (self.slopes[0][k] + self.slopes[1][k]) / 2.0);
-        (mean - (cos * cos + sin * sin).sqrt()).max(0.0).sqrt().recip()
-    }
-
-    pub fn width(&self, [cos, sin]: [f64; 2]) -> f64 {
-        let [a, b, c] = self.slopes.map(|slope| slope[0] + slope[1] * cos + slope[2] * sin);
-        a.max(b).max(c).sqrt().recip()
-    }
-}
-
-impl History {
-    pub fn virgin(modulus: f64) -> Self {
-        Self {
-            plastic: [Pack::ZERO; 3],
-            axis: [Pack::ZERO; 2],
-            directions: [concrete::History::virgin(modulus); 2],
-            strength: [Pack::splat(1.0); 2],
-        }
-    }
-
-    #[inline(always)]
-    pub fn memory<S: Simd>(&self, simd: S, band: &Band) -> Memory<Lanes<S>> {
-        let axis @ [cos, sin] = [self.axis[0].load(simd), self.axis[1].load(simd)];
-        // A band that followed the trial direction would spoil the potential. A point that has no direction yet takes the
-        // narrowest, and so does too little damage in this step rather than too much.
-        let mut directions = [[cos; 5]; 2];
-        for (k, reciprocal_band) in [band.reciprocal(cos, sin), band.reciprocal(-cos, -sin)].into_iter().enumerate() {
-            let concrete::History { tension, compression, plastic } = self.directions[k].load(simd);
-            let reciprocal_band = is_virgin(axis).select(band.narrowest, reciprocal_band);
-            directions[k] = [tension, compression, plastic, self.strength[k].load(simd), reciprocal_band];
-        }
-        Memory { axis, directions }
-    }
-
-    #[inline(always)]
-    pub fn sketch<S: Simd>(&self, simd: S, band: &Band) -> Sketch {
-        let (Memory { axis, directions }, zero) = (self.memory(simd, band), SinglePack::default());
-        let mut memory = Memory { axis: [axis[0].pack_single(), axis[1].pack_single()], directions: [[zero; 5]; 2] };
-        for (single, lanes) in memory.directions.as_flattened_mut().iter_mut().zip(directions.as_flattened()) {
-            *single = lanes.pack_single();
-        }
-        let mut plastic = [zero; 3];
-        for (single, pack) in plastic.iter_mut().zip(&self.plastic) {
-            *single = pack.load(simd).pack_single();
-        }
-        Sketch { plastic, memory, lateral: zero }
-    }
-
-    /// Whether any lane may differ from virgin concrete in its linear range.
-    #[inline(always)]
-    pub fn is_damaged<S: Simd>(&self, simd: S, modulus: f64) -> bool {
-        let [first, second] = [self.directions[0].load(simd), self.directions[1].load(simd)];
-        let secant = first.tension.min(second.tension).min(first.compression.min(second.compression));
-        let strength = self.strength[0].load(simd).min(self.strength[1]);
-        (secant.lt(modulus * (1.0 - 1e-12)) | strength.lt(1.0 - 1e-12) | first.plastic.max(second.plastic).gt(0.0))
-            .any()
-    }
-}
-
-impl Sketch {
-    #[inline(always)]
-    pub fn memory<S: Simd>(&self, simd: S) -> Memory<Lanes<S>> {
-        let axis = [self.memory.axis[0].load(simd), self.memory.axis[1].load(simd)];
-        let mut directions = [[axis[0]; 5]; 2];
-        for (lanes, single) in directions.as_flattened_mut().iter_mut().zip(self.memory.directions.as_flattened()) {
-            *lanes = single.load(simd);
-        }
-        Memory { axis, directions }
-    }
-}
-
-#[inline(always)]
-fn is_virgin<S: Simd>([cos, sin]: [Lanes<S>; 2]) -> Mask<S> {
-    (cos.abs() + sin.abs()).lt(0.5 * FAINTEST_AXIS)
 }
 
 /// Linear elasticity in plane stress.
