@@ -78,3 +78,20 @@ fn steps_that_are_tried_and_undone_change_nothing() {
         assert!(straight != 0.0 && (retried / straight - 1.0).abs() < 1e-3, "{retried} against {straight}");
     }
 }
+
+#[test]
+fn a_trial_that_is_not_finite_changes_no_tolerance() {
+    let (layout, structure) = cantilever();
+    let misfit = |trial: f64| {
+        let mut run = Run::new(&layout, &structure, &[], &|_, _, _| false).unwrap();
+        run.start_loading(&vec![(0, 1.0)]);
+        run.solver.constrain(true);
+        run.solver.system.position.poses[3].displacement.z = trial;
+        assert_eq!(run.solver.misfit().is_finite(), trial.is_finite());
+        run.undo();
+        run.solver.constrain(false);
+        run.solver.system.factor = 1.0;
+        run.solver.misfit()
+    };
+    assert_eq!(misfit(f64::NAN), misfit(1e-3));
+}

@@ -203,7 +203,7 @@ fn estimates_in_one_position_settle_on_the_exact_forces() {
             let (exact, mut trial) = (force(false, &mut element.virgin()), element.virgin());
             let errors = [(); 4].map(|()| (force(true, &mut trial) - &exact).norm() / exact.norm());
             assert!(errors[0] < 1e-2 && errors[3] < 1e-5, "{errors:?}");
-            assert!((force(false, &mut trial) - &exact).norm() < 1e-8 * exact.norm());
+            assert_eq!(force(false, &mut trial), exact);
         }
     }
 }

@@ -45,6 +45,7 @@ impl System<'_> {
             *load = self.held[node][dof] + self.factor * *reference;
             *residual = *load - self.internal[node][dof];
         }
+        self.load[self.numbering.freedoms.len()..].fill(0.0);
         for &node in &self.numbering.carried {
             let (load, arm) = (self.held[node] + self.factor * self.growing[node], self.arm(node));
             let mut wrenches = [load - self.internal[node], load, self.growing[node]];

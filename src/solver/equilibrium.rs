@@ -184,7 +184,8 @@ impl<'a> Solver<'a> {
         self.start_estimating();
         self.evaluate(false);
         for iteration in 0..=budget {
-            let ((misfit, has_tangent), travel) = (self.trusted_misfit(), self.measure.travel(&self.moved));
+            let travel = self.measure.travel(&self.moved);
+            let (misfit, has_tangent) = self.trusted_misfit(travel > 1.0);
             if !misfit.is_finite() || crate::deadline::has_passed() {
                 break;
             }
@@ -224,6 +225,7 @@ impl<'a> Solver<'a> {
                 break;
             }
         }
+        self.confirm(false);
         self.give_up()
     }
 

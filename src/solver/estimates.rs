@@ -1,6 +1,6 @@
 //! Iterating on estimated forces, for which the concrete of shells is worked in single precision.
 //!
-//! Estimates only steer. Whether a position is an equilibrium, and all history, comes from exact forces. Their error is
+//! Estimates only steer. Equilibrium, collapse and all history come from exact forces. Their error is
 //! measured whenever exact forces follow them in the same position, and they are given up before it could matter.
 
 use super::{Solver, System, add_scaled};
@@ -51,19 +51,25 @@ impl Solver<'_> {
         }
     }
 
-    /// The misfit of the last evaluation, which is made exact if it is near its error or an equilibrium; and whether that
-    /// has brought the tangent.
-    pub(super) fn trusted_misfit(&mut self) -> (f64, bool) {
+    /// Makes the last evaluation exact, and says whether it was not.
+    pub(super) fn confirm(&mut self, with_tangent: bool) -> bool {
+        let was_estimate = self.estimates.are_current;
+        self.system.estimates = false;
+        if was_estimate {
+            self.evaluate(with_tangent);
+        }
+        was_estimate
+    }
+
+    /// The misfit of the last evaluation, which is made exact if it is near its error or an equilibrium, or if it
+    /// `may_decide` a collapse; and whether that has brought the tangent.
+    pub(super) fn trusted_misfit(&mut self, may_decide: bool) -> (f64, bool) {
         let tolerated = self.measure.tolerated(&self.system);
         let (misfit, error) = (self.measure.norm(&self.system.residual) / tolerated, self.estimates.error / tolerated);
-        if misfit > (MARGINS[usize::from(!self.system.estimates)] * error).max(1.0) {
+        if !may_decide && misfit > (MARGINS[usize::from(!self.system.estimates)] * error).max(1.0) {
             self.start_estimating();
-        } else {
-            self.system.estimates = false;
-            if self.estimates.are_current {
-                self.evaluate(misfit <= 1.0);
-                return (self.measure.misfit(&self.system), misfit <= 1.0);
-            }
+        } else if self.confirm(misfit <= 1.0) {
+            return (self.measure.misfit(&self.system), misfit <= 1.0);
         }
         (misfit, false)
     }

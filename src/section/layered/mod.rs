@@ -274,8 +274,7 @@ impl LayeredSection {
             }
             for &(index, ref circle) in &circles {
                 let memory = concrete.history(converged, index).memory(simd, band);
-                let lateral = trial.sketches.get(index).map(|sketch| &sketch.lateral);
-                points.push(Principal::new(law, circle, &memory, lateral));
+                points.push(Principal::new(law, circle, &memory, None));
             }
             settle(&mut points, law, loading.flow);
             for (point, &(index, _)) in points.iter().zip(&circles) {
