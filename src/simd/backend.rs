@@ -86,6 +86,18 @@ impl Isa {
         Self::available().next().unwrap_or(Self::Portable)
     }
 
+    /// Asks for these to be brought into the cache, without waiting for them.
+    #[inline(always)]
+    pub fn prefetch<T>(self, items: &[T]) {
+        match self {
+            Self::Portable => _ = items,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => super::x86::prefetch(simd, items),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => super::x86::prefetch(*simd, items),
+        }
+    }
+
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
             Self::Portable => run_portable(kernel),

@@ -1,6 +1,6 @@
 //! AVX2 with FMA in double and in single precision, and AVX-512.
 
-use std::arch::x86_64::{__m128d, __m256, __m256d, __m512d, _CMP_LT_OQ};
+use std::arch::x86_64::{__m128d, __m256, __m256d, __m512d, _CMP_LT_OQ, _MM_HINT_T0};
 
 use pulp::cast;
 use pulp::x86::{V3, V4};
@@ -16,6 +16,14 @@ impl<K: Kernel, S: Simd> pulp::NullaryFnOnce for Call<K, S> {
     #[inline(always)]
     fn call(self) -> K::Output {
         self.0.run(self.1)
+    }
+}
+
+#[inline(always)]
+pub fn prefetch<T>(simd: V3, items: &[T]) {
+    const CACHE_LINE: usize = 64;
+    for offset in (0..size_of_val(items)).step_by(CACHE_LINE) {
+        simd.sse._mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset));
     }
 }
 

@@ -3,12 +3,15 @@
 use rayon::prelude::*;
 
 use super::{System, Wrench, wrench};
-use crate::element::{INNER, Pose, Request, Row, TURN, Vec3, Workspace, lane};
+use crate::element::{Element, INNER, Pose, Request, Row, TURN, Vec3, Workspace, lane};
 use crate::section::{Loading, Modal, State};
 
 /// The elements that a thread takes at a time, and how many such lots each thread gets before their results are added.
 const LOT: usize = 32;
 const LOTS: usize = 8;
+
+/// From so many elements on, they no longer stay in the cache between evaluations.
+const UNCACHED: usize = 1000;
 
 /// The results of one lot.
 #[derive(Default)]
@@ -54,6 +57,18 @@ impl System<'_> {
         self.elements[index].respond(self.isa, &request, &self.converged[index], trial, work);
     }
 
+    /// Sends for what this shell reads, and for the next, which says where its own data lie.
+    #[inline]
+    fn prefetch(&self, index: usize, with_tangent: bool, trial: Option<&State>) {
+        let Some(trial) = trial.filter(|_| self.elements.len() >= UNCACHED) else { return };
+        if let Element::Shell(shell) = &self.elements[index] {
+            shell.section.prefetch(self.isa, self.estimates && !with_tangent, &self.converged[index], trial);
+        }
+        if let Some(Element::Shell(shell)) = self.elements.get(index + 1) {
+            self.isa.prefetch(std::slice::from_ref(&**shell));
+        }
+    }
+
     #[inline]
     fn add_forces(&self, index: usize, force: &Row, sums: &mut Sums) {
         let nodes = self.topology.cells[index].nodes();
@@ -85,6 +100,7 @@ impl System<'_> {
         self.lend(|system, trial, sums, lots| {
             let work = &mut *lots[0].workspace;
             for index in elements.filter(|&index| system.present[index]) {
+                system.prefetch(index + 1, with_tangent, trial.get(index + 1));
                 system.respond(index, with_tangent, forces.map(|forces| &forces[index]), &mut trial[index], work);
                 system.add_forces(index, &work.force, sums);
                 if with_tangent {
@@ -120,8 +136,9 @@ impl System<'_> {
     fn fill(&self, first: usize, with_tangent: bool, trial: &mut [State], lot: &mut Lot) {
         lot.forces.clear();
         lot.blocks.clear();
-        for (index, trial) in (first..).zip(trial).filter(|(index, _)| self.present[*index]) {
-            self.respond(index, with_tangent, None, trial, &mut lot.workspace);
+        for (k, index) in (first..first + trial.len()).enumerate().filter(|&(_, index)| self.present[index]) {
+            self.prefetch(index + 1, with_tangent, trial.get(k + 1));
+            self.respond(index, with_tangent, None, &mut trial[k], &mut lot.workspace);
             lot.forces.push(lot.workspace.force);
             if with_tangent {
                 self.numbering.scatters[index].pack(&lot.workspace.tangent, &mut lot.blocks);

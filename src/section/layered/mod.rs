@@ -13,7 +13,7 @@ use super::{BarSet, Loading, ShellSection, State, bars, times};
 use crate::material::concrete::ConcreteLaw;
 use crate::material::plane_stress::{self, Band, Circle, Principal, Symmetric};
 use crate::material::{Concrete, Flow, Material, steel};
-use crate::simd::{LANES, Lanes, Pack, Simd};
+use crate::simd::{Isa, LANES, Lanes, Pack, Simd};
 
 /// Integration points over an element. The lower lanes hold one layer and the upper lanes the next.
 pub const POINTS: usize = 4;
@@ -205,6 +205,18 @@ impl LayeredSection {
 
     pub fn has_concrete(&self) -> bool {
         self.concrete.is_some()
+    }
+
+    /// Of what its next response, or estimate, will read.
+    #[inline]
+    pub fn prefetch(&self, isa: Isa, is_estimate: bool, converged: &State, trial: &State) {
+        if is_estimate && !trial.sketches.is_empty() {
+            isa.prefetch(&trial.sketches);
+        } else if converged.inelastic {
+            isa.prefetch(&converged.layers);
+        }
+        isa.prefetch(&converged.bars);
+        isa.prefetch(&self.bars.packs);
     }
 
     /// `strain` holds the membrane strains and the curvatures.
