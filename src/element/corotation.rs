@@ -270,10 +270,32 @@ impl Workspace {
                 rows += 2;
             }
         }
+        self.sum_tangent(simd, request, rows);
+    }
+
+    /// The tangent from the global rates of some modes, and their stiffness.
+    #[inline(always)]
+    pub(super) fn set_tangent<S: Simd, const N: usize>(
+        &mut self,
+        request: &Request,
+        rates: &[[Lanes<S>; 3]; N],
+        stiffness: &[[f64; N]; N],
+    ) {
+        let simd = rates[0][0].simd();
+        for (left, rate) in self.left.iter_mut().zip(rates) {
+            *left = store(rate);
+        }
+        for (right, stiffness) in self.right.iter_mut().zip(stiffness) {
+            *right = store(&combine(simd, &self.left, stiffness));
+        }
+        self.sum_tangent(simd, request, N);
+    }
+
+    #[inline(always)]
+    fn sum_tangent<S: Simd>(&mut self, simd: S, request: &Request, rows: usize) {
         if let Some(arms) = request.arms {
             self.carry(arms, rows);
         }
-
         for direction in 0..3 {
             for axis in direction..3 {
                 self.sum_products::<S, 0>(simd, request, rows, direction, axis);

@@ -168,6 +168,23 @@ fn tangent_matches_finite_differences_when_turned_and_cracked() {
 }
 
 #[test]
+fn a_plane_beam_has_the_tangent_of_its_forces() {
+    let ends = [Vec3::new(0.1, 0.0, 0.3), Vec3::new(0.6, 0.0, 0.5)];
+    let freedoms = [0, 1, INNER, LANES + TURN, LANES + TURN + 1, 2 * LANES, 2 * LANES + 1];
+    for material in [PLAIN, Material::Concrete(CONCRETE)] {
+        let section = rectangle(material, vec![bars(1e-3, 0.0, -0.25, 0.0)]);
+        let element = Element::Beam(Beam::new(ends, &section, None, Some(Vec3::y())).unwrap().into());
+        let swing = (Rotation3::new(0.7 * Vec3::y()).matrix() * 0.9995 - Matrix3::identity()) * (ends[1] - ends[0]);
+        let poses = [pose(Vec3::zeros(), 0.702 * Vec3::y()), pose(swing, 0.699 * Vec3::y())];
+        let expected = differences(&element, &poses, &freedoms);
+        let tangent = evaluate(Isa::widest(), &element, &poses, 0.0, true).tangent;
+        let found = nalgebra::DMatrix::from_fn(7, 7, |i, j| tangent.entry(freedoms[i], freedoms[j]));
+        // The geometric stiffness is about 1e-4 of the whole.
+        assert!((found - &expected).amax() < 1e-6 * expected.amax(), "{expected}");
+    }
+}
+
+#[test]
 fn every_instruction_set_gives_the_same_forces_and_tangent() {
     for (nodes, element) in specimens(Material::Concrete(CONCRETE)) {
         let poses = deformed(&nodes, 4e-3, Vec3::new(0.1, 0.2, 0.3));

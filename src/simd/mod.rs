@@ -29,6 +29,13 @@ impl Pack {
         Self([value; LANES])
     }
 
+    /// 1 in this lane, and 0 in the others.
+    pub const fn unit(lane: usize) -> Self {
+        let mut pack = Self::ZERO;
+        pack.0[lane] = 1.0;
+        pack
+    }
+
     pub fn from_fn(lane: impl FnMut(usize) -> f64) -> Self {
         Self(std::array::from_fn(lane))
     }

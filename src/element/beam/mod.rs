@@ -3,9 +3,12 @@
 //! The beam is Bernoulli's, with two Gauss points. An inner freedom lets the axial strain differ between them, so both
 //! sections are in equilibrium with the end forces, as in a force-based element, also when cracks shift the neutral axis.
 
+mod in_plane;
+
+use in_plane::InPlane;
 use nalgebra::Matrix3;
 
-use super::corotation::{ARCSINE, ModalResponse, Moved, Rest, Workspace};
+use super::corotation::{ModalResponse, Moved, Rest, Workspace};
 use super::row::{Row, ZERO_ROW, inner, lane, set_lane};
 use super::{INNER, Modal, Request, TURN, Vec3};
 use crate::material::plane_stress::Symmetric;
@@ -155,7 +158,9 @@ impl Beam {
         work: &mut Workspace,
     ) {
         if request.large_rotations && request.freedoms == 0 && (self.is_flat || self.is_truss) {
-            return isa.run(InPlane { beam: self, request, converged, trial, work });
+            return isa.run(InPlane::<false> { beam: self, request, converged, trial, work });
+        } else if request.large_rotations && self.is_flat {
+            return isa.run(InPlane::<true> { beam: self, request, converged, trial, work });
         }
         let moved = request.large_rotations.then(|| self.follow(request, work));
         isa.run(Evaluation { beam: self, moved: moved.as_ref(), request, converged, trial, work });
@@ -188,6 +193,38 @@ impl Beam {
             *force = 0.5 * self.length * inner(rate, &section.forces).sum();
         }
         Resistance { forces, rates, tangent: section.tangent }
+    }
+
+    /// With the stiffness of the first `USED` modes, if a tangent is wanted.
+    #[inline(always)]
+    fn modal_response<S: Simd, const USED: usize>(
+        &self,
+        Resistance { forces, rates, tangent }: &Resistance<S>,
+        q: &[f64; MODES],
+        request: &Request,
+        trial: &mut State,
+    ) -> ModalResponse<MODES, COUPLED> {
+        let (length, weight) = (self.length, 0.5 * self.length);
+        let uncoupled = [self.section.torsional_stiffness / length; MODES];
+        let mut response = ModalResponse { forces: *forces, coupled: [[0.0; COUPLED]; COUPLED], uncoupled };
+        if request.freedoms != 0 {
+            for i in 0..USED {
+                let stress_rate = crate::section::times(tangent, &rates[i]);
+                for (j, rate) in rates[..=i].iter().enumerate() {
+                    let entry = weight * inner(rate, &stress_rate).sum();
+                    (response.coupled[i][j], response.coupled[j][i]) = (entry, entry);
+                }
+            }
+        }
+        response.record(q, request, trial);
+        if request.large_rotations {
+            let geometric = BOWING * response.forces[0] * length;
+            for k in 2..COUPLED {
+                response.coupled[k][k] += 4.0 * geometric;
+                response.coupled[k][k ^ 1] -= geometric;
+            }
+        }
+        response
     }
 
     /// The frame follows the chord, and twists with the mean of the nodes' y axes (Battini and Pacoste 2002).
@@ -267,73 +304,8 @@ impl Kernel for Evaluation<'_> {
         let Self { beam, moved, request, converged, trial, work } = self;
         work.place(simd, &beam.rest, moved, request);
         let q = work.amounts(simd, &beam.modes, request);
-        let Resistance { forces, rates, tangent } = beam.resist(simd, &q, request, converged, trial);
-        let (length, weight) = (beam.length, 0.5 * beam.length);
-        let uncoupled = [beam.section.torsional_stiffness / length; MODES];
-        let mut response = ModalResponse { forces, coupled: [[0.0; COUPLED]; COUPLED], uncoupled };
-        if request.freedoms != 0 {
-            for i in 0..COUPLED {
-                let stress_rate = crate::section::times(&tangent, &rates[i]);
-                for (j, rate) in rates[..=i].iter().enumerate() {
-                    let entry = weight * inner(rate, &stress_rate).sum();
-                    (response.coupled[i][j], response.coupled[j][i]) = (entry, entry);
-                }
-            }
-        }
-        response.record(&q, request, trial);
-        if request.large_rotations {
-            let geometric = BOWING * response.forces[0] * length;
-            for k in 2..COUPLED {
-                response.coupled[k][k] += 4.0 * geometric;
-                response.coupled[k][k ^ 1] -= geometric;
-            }
-        }
+        let resistance = beam.resist(simd, &q, request, converged, trial);
+        let response = beam.modal_response::<S, COUPLED>(&resistance, &q, request, trial);
         work.finish(simd, request, &beam.modes, &response);
-    }
-}
-
-/// The forces alone of a truss, or of a beam that stays in a plane. They are those of [`Evaluation`] at less cost, but
-/// for second-order terms in the moments that the plane takes.
-struct InPlane<'a> {
-    beam: &'a Beam,
-    request: &'a Request<'a>,
-    converged: &'a State,
-    trial: &'a mut State,
-    work: &'a mut Workspace,
-}
-
-impl Kernel for InPlane<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        let Self { beam, request, converged, trial, work } = self;
-        let (axis, y) = (beam.frame().column(0), Vec3::from(beam.frame().column(1)));
-        let (rest, stretch) = (beam.length * axis, request.poses[1].displacement - request.poses[0].displacement);
-        let length = (rest + stretch).norm();
-        let reciprocal_length = length.recip();
-        let x = (rest + stretch) * reciprocal_length;
-        let (z, mut q) = (x.cross(&y), [0.0; MODES]);
-        q[0] = stretch.dot(&(2.0 * rest + stretch)) / (length + beam.length);
-        if !beam.is_truss {
-            q[1] = request.inner;
-            for end in 0..2 {
-                let tangent = request.poses[end].rotation * axis;
-                let (sine, cosine) = (-tangent.dot(&z), tangent.dot(&x));
-                let square = sine * sine;
-                let series = ARCSINE.iter().fold(0.0, |sum, term| sum * square + term);
-                q[2 + end] = if square < 1e-3 && cosine > 0.0 { sine * series } else { sine.atan2(cosine) };
-            }
-        }
-        q.iter_mut().zip(request.offset.into_iter().flatten()).for_each(|(amount, offset)| *amount -= offset);
-        let forces = beam.resist(simd, &q, request, converged, trial).forces;
-        trial.amounts[..MODES].copy_from_slice(&q);
-        trial.forces[..MODES].copy_from_slice(&forces);
-        let [_, inner, my1, my2, mz1, mz2, torque] = if beam.is_truss { [0.0; MODES] } else { forces };
-        let pull = forces[0] * x + ((my1 + my2) * z - (mz1 + mz2) * y) * reciprocal_length;
-        let lanes = [(0, -pull), (1, pull), (INNER, inner * Vec3::x())];
-        let turns = [(TURN, my1 * y + mz1 * z - torque * x), (TURN + 1, my2 * y + mz2 * z + torque * x)];
-        lanes.into_iter().for_each(|(lane, force)| set_lane(&mut work.force, lane, force));
-        turns.into_iter().for_each(|(lane, moment)| set_lane(&mut work.force, lane, moment));
     }
 }
