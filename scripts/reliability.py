@@ -2,7 +2,7 @@
 
     python3 scripts/reliability.py [seeds] [coverage] [huenxe]
 
-`seeds` and `coverage` take a few minutes each, and `huenxe` a quarter of an hour. Fails if any of them misses.
+Each takes a few minutes. Fails if any of them misses.
 """
 
 import csv
