@@ -55,6 +55,11 @@ impl State {
         self.sketches.clear();
     }
 
+    #[inline(always)]
+    pub(super) fn is_undamaged(&self, pack: usize) -> bool {
+        self.damaged >> pack & 1 == 0
+    }
+
     pub fn take_layers(&mut self, trial: &mut Self) {
         if trial.inelastic && !trial.layers.is_empty() {
             std::mem::swap(&mut self.layers, &mut trial.layers);

@@ -75,6 +75,7 @@ impl System<'_> {
         for (k, &node) in nodes.iter().enumerate() {
             sums.internal[node] += wrench(lane(force, k % TURN), lane(force, TURN + k % TURN));
         }
+        // Asking the nodes first spares every shell a read of its scatter.
         if nodes.len() == 2
             && let Some(equation) = self.numbering.scatters[index].inner
         {

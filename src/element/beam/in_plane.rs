@@ -10,7 +10,7 @@ use crate::section::State;
 use crate::simd::{Kernel, Lanes, Pack, Simd};
 
 /// The modes that work in the plane.
-const FLAT: usize = 4;
+pub(super) const FLAT: usize = 4;
 /// The second end's shift less the first's; and the lanes of the inner freedom and of each end's turn.
 const APART: Pack = Pack([-1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
 const OWN: [Pack; 3] = [Pack::unit(INNER), Pack::unit(TURN), Pack::unit(TURN + 1)];
@@ -42,7 +42,8 @@ fn with_swing(response: &ModalResponse<MODES, COUPLED>, reciprocal_length: f64) 
     stiffness
 }
 
-pub(super) struct InPlane<'a, const WITH_TANGENT: bool> {
+/// `USED` is [`FLAT`] for the tangent too, and 0 for the forces alone.
+pub(super) struct InPlane<'a, const USED: usize> {
     pub beam: &'a Beam,
     pub request: &'a Request<'a>,
     pub converged: &'a State,
@@ -50,7 +51,7 @@ pub(super) struct InPlane<'a, const WITH_TANGENT: bool> {
     pub work: &'a mut Workspace,
 }
 
-impl<const WITH_TANGENT: bool> Kernel for InPlane<'_, WITH_TANGENT> {
+impl<const USED: usize> Kernel for InPlane<'_, USED> {
     type Output = ();
 
     #[inline(always)]
@@ -75,16 +76,12 @@ impl<const WITH_TANGENT: bool> Kernel for InPlane<'_, WITH_TANGENT> {
         }
         q.iter_mut().zip(request.offset.into_iter().flatten()).for_each(|(amount, offset)| *amount -= offset);
         let resistance = beam.resist(simd, &q, request, converged, trial);
-        let mut forces = resistance.forces;
-        if WITH_TANGENT {
-            let response = beam.modal_response::<S, FLAT>(&resistance, &q, request, trial);
-            forces = response.forces;
+        let response = beam.modal_response::<S, USED>(&resistance, &q, request, trial);
+        if USED > 0 {
             let stiffness = with_swing(&response, reciprocal_length);
             work.set_tangent(request, &rates(simd, [x, y, z], reciprocal_length), &stiffness);
-        } else {
-            trial.amounts[..MODES].copy_from_slice(&q);
-            trial.forces[..MODES].copy_from_slice(&forces);
         }
+        let forces = response.forces;
         let [_, inner, my1, my2, mz1, mz2, torque] = if beam.is_truss { [0.0; MODES] } else { forces };
         let pull = forces[0] * x + ((my1 + my2) * z - (mz1 + mz2) * y) * reciprocal_length;
         let lanes = [(0, -pull), (1, pull), (INNER, inner * Vec3::x())];

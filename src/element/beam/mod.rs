@@ -5,7 +5,7 @@
 
 mod in_plane;
 
-use in_plane::InPlane;
+use in_plane::{FLAT, InPlane};
 use nalgebra::Matrix3;
 
 use super::corotation::{ModalResponse, Moved, Rest, Workspace};
@@ -158,9 +158,9 @@ impl Beam {
         work: &mut Workspace,
     ) {
         if request.large_rotations && request.freedoms == 0 && (self.is_flat || self.is_truss) {
-            return isa.run(InPlane::<false> { beam: self, request, converged, trial, work });
+            return isa.run(InPlane::<0> { beam: self, request, converged, trial, work });
         } else if request.large_rotations && self.is_flat {
-            return isa.run(InPlane::<true> { beam: self, request, converged, trial, work });
+            return isa.run(InPlane::<FLAT> { beam: self, request, converged, trial, work });
         }
         let moved = request.large_rotations.then(|| self.follow(request, work));
         isa.run(Evaluation { beam: self, moved: moved.as_ref(), request, converged, trial, work });

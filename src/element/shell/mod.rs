@@ -14,9 +14,9 @@ use super::corotation::Workspace;
 use super::row::Row;
 use super::{Modal, Request, Vec3};
 use crate::material::plane_stress::Band;
-use crate::section::layered::LayeredSection;
+use crate::section::layered::{LayeredSection, Response};
 use crate::section::{Reading, ShellSection, State};
-use crate::simd::{Isa, Kernel, Simd};
+use crate::simd::{Isa, Kernel, Lanes, Simd};
 use quad::Quad;
 use triangle::Triangle;
 
@@ -125,6 +125,22 @@ impl Geometry {
             triangle.leave_out_twist(&mut shear);
         }
         Some(Self { form, outline, shear })
+    }
+}
+
+/// A section's response, or its estimate. Each has a kernel of its own, which keeps that of the estimate small.
+#[inline(always)]
+fn resist<S: Simd, const IS_ESTIMATE: bool>(
+    section: &LayeredSection,
+    strain: &[[Lanes<S>; 3]; 2],
+    request: &Request,
+    converged: &State,
+    trial: &mut State,
+) -> Response<S> {
+    if IS_ESTIMATE {
+        section.estimate(strain, request.loading, converged, trial)
+    } else {
+        section.respond(strain, request.loading, converged, trial)
     }
 }
 

@@ -7,7 +7,7 @@
 
 use nalgebra::{Matrix2, Matrix2x4, Matrix3, Matrix4, Vector4};
 
-use super::{Outline, Vec2, drilling, elastic_stiffness, tilt};
+use super::{Outline, Vec2, drilling, elastic_stiffness, resist, tilt};
 use crate::element::corotation::{MOVING, ModalResponse, Moved, Rest, Workspace};
 use crate::element::row::{Row, ZERO_ROW, cross, dot, inner, lane, load, set_lane, splat};
 use crate::element::{Request, TURN, Vec3};
@@ -308,11 +308,7 @@ impl<const IS_ESTIMATE: bool> Kernel for Evaluation<'_, IS_ESTIMATE> {
         }
         let amounts = work.amounts(simd, &shell.modes, request);
         let strain = shell.strain(simd, &amounts);
-        let section = if IS_ESTIMATE {
-            section.estimate(&strain, request.loading, converged, trial)
-        } else {
-            section.respond(&strain, request.loading, converged, trial)
-        };
+        let section = resist::<S, IS_ESTIMATE>(section, &strain, request, converged, trial);
         let mut response = ModalResponse::<MODES, COUPLED>::of_shell(amounts, DRILLING, drilling(converged));
         for (modal, [a, b, c]) in response.forces.chunks_mut(PLANE).zip(section.forces) {
             modal.copy_from_slice(&shell.modal(&[a * shell.weights, b * shell.weights, c * shell.weights]));

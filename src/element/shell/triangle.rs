@@ -5,7 +5,7 @@
 
 use nalgebra::{Matrix2x3, Matrix3};
 
-use super::{Outline, Vec2, drilling, elastic_stiffness, tilt};
+use super::{Outline, Vec2, drilling, elastic_stiffness, resist, tilt};
 use crate::element::corotation::{ModalResponse, Moved, Rest, Workspace};
 use crate::element::row::{Row, ZERO_ROW, dot, load, set_lane};
 use crate::element::{Request, TURN, Vec3};
@@ -187,11 +187,7 @@ impl<const IS_ESTIMATE: bool> Kernel for Evaluation<'_, IS_ESTIMATE> {
         work.place(simd, &triangle.rest, moved, request);
         let amounts = work.amounts(simd, &triangle.modes, request);
         let strain = triangle.strain(simd, &amounts);
-        let section = if IS_ESTIMATE {
-            section.estimate(&strain, request.loading, converged, trial)
-        } else {
-            section.respond(&strain, request.loading, converged, trial)
-        };
+        let section = resist::<S, IS_ESTIMATE>(section, &strain, request, converged, trial);
         let mut response = ModalResponse::<MODES, COUPLED>::of_shell(amounts, DRILLING, drilling(converged));
         for (i, shape) in triangle.shapes.iter().enumerate() {
             let bends = usize::from(i >= MEMBRANE);

@@ -2,10 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::{ABREAST, ConcreteLayers, LayeredSection, Response, strain_at};
+use super::{ABREAST, ConcreteLayers, LayeredSection, Response};
 use crate::material::Flow;
-use crate::material::plane_stress::{self, Circle, Principal};
-use crate::section::{Loading, State, times};
+use crate::material::plane_stress::{Circle, Principal};
+use crate::section::{Loading, State};
 use crate::simd::{Lanes, Simd};
 
 /// To another precision.
@@ -61,11 +61,10 @@ impl LayeredSection {
         }
         for first in (0..layers.len()).step_by(ABREAST) {
             let mut circles = ArrayVec::<_, ABREAST>::new();
-            for (index, [z, thickness]) in layers.iter().enumerate().skip(first).take(ABREAST) {
-                let strain = self.less_free(strain_at(strain, z.load(simd)), index);
-                if converged.damaged >> index & 1 == 0 && plane_stress::is_linear(law, &strain) {
-                    response.add_stress(&times(&self.elasticity(simd), &strain), thickness.load(simd), z.load(simd));
-                } else {
+            for index in (first..layers.len()).take(ABREAST) {
+                if let Some(strain) =
+                    self.add_if_linear(concrete, index, converged.is_undamaged(index), strain, &mut response)
+                {
                     circles.push((index, Circle::new(&strain, &trial.sketches[index].plastic)));
                 }
             }

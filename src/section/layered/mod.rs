@@ -262,6 +262,25 @@ impl LayeredSection {
         }
     }
 
+    /// Adds the forces of a pack of layers that is linear. Of any other it gives the strain.
+    #[inline(always)]
+    fn add_if_linear<S: Simd>(
+        &self,
+        ConcreteLayers { law, layers, .. }: &ConcreteLayers,
+        index: usize,
+        may_be_linear: bool,
+        strain: &[[Lanes<S>; 3]; 2],
+        response: &mut Response<S>,
+    ) -> Option<[Lanes<S>; 3]> {
+        let (simd, [z, thickness]) = (strain[0][0].simd(), &layers[index]);
+        let strain = self.less_free(strain_at(strain, z.load(simd)), index);
+        if may_be_linear && plane_stress::is_linear(law, &strain) {
+            response.add_stress(&times(&self.elasticity(simd), &strain), thickness.load(simd), z.load(simd));
+            return None;
+        }
+        Some(strain)
+    }
+
     #[inline(always)]
     fn add_layers<S: Simd>(
         &self,
@@ -276,11 +295,9 @@ impl LayeredSection {
         let mut stiffness = Lanes::splat(simd, 0.0);
         for first in (0..layers.len()).step_by(ABREAST) {
             let (mut circles, mut points) = (ArrayVec::<_, ABREAST>::new(), ArrayVec::<_, ABREAST>::new());
-            for (index, [z, thickness]) in layers.iter().enumerate().skip(first).take(ABREAST) {
-                let strain = self.less_free(strain_at(strain, z.load(simd)), index);
-                if !loading.complete && converged.damaged >> index & 1 == 0 && plane_stress::is_linear(law, &strain) {
-                    response.add_stress(&times(&self.elasticity(simd), &strain), thickness.load(simd), z.load(simd));
-                } else {
+            for index in (first..layers.len()).take(ABREAST) {
+                let may_be_linear = !loading.complete && converged.is_undamaged(index);
+                if let Some(strain) = self.add_if_linear(concrete, index, may_be_linear, strain, response) {
                     circles.push((index, Circle::new(&strain, &concrete.history(converged, index).plastic)));
                 }
             }
